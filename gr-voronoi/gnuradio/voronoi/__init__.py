@@ -1,0 +1,61 @@
+"""Coded modulation with Voronoi constellations, on arrays and in GNU Radio.
+
+Every name loads on first use, so the mathematics works without GNU Radio installed.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_ARRAY_API = {
+    "lattice": "lattices",
+    "constellation": "constellations",
+    "ldpc_code": "codes",
+    "scheme": "schemes",
+    "awgn": "channels.awgn",
+}
+_BLOCKS = {
+    "mapper": "blocks.mapping",
+    "demapper": "blocks.mapping",
+    "soft_demapper": "blocks.mapping",
+    "uncoded_demapper": "blocks.mapping",
+    "encoder": "blocks.schemes",
+    "decoder": "blocks.schemes",
+    "mlcm_decoder": "blocks.schemes",
+    "ldpc_encoder": "blocks.codes",
+    "ldpc_decoder": "blocks.codes",
+    "scrambler": "blocks.codes",
+    "interleaver": "blocks.codes",
+    "deinterleaver": "blocks.codes",
+    "split_levels": "blocks.levels",
+    "merge_levels": "blocks.levels",
+    "awgn_channel": "blocks.channels",
+    "error_counter": "blocks.error_counter",
+}
+# `_is_valid` serves the asserts of the GRC definitions.
+_HOMES = {**_ARRAY_API, **_BLOCKS, "_is_valid": "blocks.grc_checks"}
+
+__all__ = list(_ARRAY_API)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    try:
+        module = importlib.import_module(f".{_HOMES[name]}", __name__)
+    except ImportError as error:
+        if error.name not in ("gnuradio", "pmt"):
+            raise
+        raise ImportError(
+            f"voronoi.{name} needs GNU Radio 3.10, which this Python cannot import; install it with "
+            "'apt install gnuradio' or 'conda install -c conda-forge gnuradio', or use ./run"
+        ) from error
+    globals()[name] = getattr(module, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

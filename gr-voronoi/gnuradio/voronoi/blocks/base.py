@@ -1,0 +1,265 @@
+"""What all blocks share: their lifetime, whole frames, tags, the end of the stream and errors."""
+
+from __future__ import annotations
+
+import abc
+import inspect
+import logging
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..support.arrays import Array
+
+log = logging.getLogger(__name__)
+
+WORK_DONE, WORK_CALLED_PRODUCE = -1, -2
+
+# A call into Python costs about 0.1 ms, so buffers must allow calls of many items.
+_LEAST_BUFFER_BYTES = 2**20
+_BUFFER_FRAMES = 4
+
+_kept_for_good: set[Block] = set()
+
+
+class Port(NamedTuple):
+    """A stream port.
+
+    Attributes:
+        items: in one frame.
+        unit: what the items are called in messages.
+        backlog: items that may have to wait here while another branch catches up.
+    """
+
+    dtype: type
+    items: int
+    unit: str
+    backlog: int = 0
+
+    @property
+    def itemsize(self) -> int:
+        return np.dtype(self.dtype).itemsize
+
+    @property
+    def buffer_items(self) -> int:
+        return max(
+            _BUFFER_FRAMES * self.items, _LEAST_BUFFER_BYTES // self.itemsize, 2 * self.backlog
+        )
+
+
+def bit_port(items: int) -> Port:
+    return Port(np.uint8, items, "bits")
+
+
+def llr_port(items: int) -> Port:
+    return Port(np.float32, items, "LLRs")
+
+
+def symbol_port(items: int, backlog: int = 0) -> Port:
+    return Port(np.complex64, items, "symbols", backlog)
+
+
+def _signature(ports: Sequence[Port]) -> Any:
+    return gr.io_signature.makev(len(ports), len(ports), [port.itemsize for port in ports] or [0])
+
+
+class Block(gr.hier_block2):  # type: ignore[misc]
+    """A hierarchical block with Python blocks inside.
+
+    Attributes:
+        error: the exception that ended the flowgraph, or None. It has also been logged.
+    """
+
+    def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port]) -> None:
+        name = f"voronoi_{type(self).__name__}"
+        super().__init__(name, _signature(inputs), _signature(outputs))
+        self.error: Exception | None = None
+        self._label = name
+
+    def to_basic_block(self) -> Any:
+        """Called when the block is connected; ties its life to the flowgraph's.
+
+        GNU Radio holds no reference to a Python block, and crashes if it is collected.
+        """
+        frame = inspect.currentframe()
+        for _ in range(3):  # connect(), behind at most one comprehension and one decorator.
+            frame = frame.f_back if frame else None
+            parent = frame.f_locals.get("self") if frame else None
+            if parent is self:
+                break
+            if isinstance(parent, gr.hier_block2):
+                # Nothing keeps a hierarchical parent alive either, so then never let go.
+                is_top = isinstance(parent, gr.top_block)
+                (
+                    vars(parent).setdefault("_voronoi_blocks", set()) if is_top else _kept_for_good
+                ).add(self)
+                break
+        else:
+            _kept_for_good.add(self)
+        return self._impl.to_basic_block()
+
+    def _inlet(self, index: int, port: Port) -> Any:
+        """A stock block behind an input. It sets the buffer's size, and can tell when it is done."""
+        inlet = blocks.copy(port.itemsize)
+        inlet.set_min_output_buffer(0, port.buffer_items)
+        self.connect((self, index), inlet)
+        return inlet
+
+    def _fail(self, error: Exception) -> int:
+        """An exception that leaves work() hangs the flowgraph, so it is ended this way instead."""
+        self.error = error
+        expected = isinstance(error, ValueError)
+        log.error(
+            "%s stopped the flowgraph: %s", self._label, error, exc_info=None if expected else error
+        )
+        return WORK_DONE
+
+
+class FramedBlock(Block, abc.ABC):
+    """Turns whole frames on every input into whole frames on every output.
+
+    A tag on the first input moves to the same place in the frame on each output, rounded down.
+
+    Attributes:
+        padded_items: zeros added to complete a last frame. Transmitting blocks do that.
+        dropped_items: items of a last frame that never came whole. Both are also logged.
+    """
+
+    def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], *, pad: bool) -> None:
+        super().__init__(inputs, outputs)
+        self.padded_items = self.dropped_items = 0
+        # Compile now: the first samples should not wait for it, and a fault should raise here.
+        self._process(*(np.zeros(port.items, port.dtype) for port in inputs))
+        inlets = [self._inlet(index, port) for index, port in enumerate(inputs)]
+        self._worker = _Worker(self, inlets, inputs, outputs, pad)
+        for index, inlet in enumerate(inlets):
+            self.connect(inlet, (self._worker, index))
+        for index in range(len(outputs)):
+            self.connect((self._worker, index), (self, index))
+
+    @abc.abstractmethod
+    def _process(self, *inputs: Any) -> Array | Sequence[Array]:
+        """The items of each output for the same number of frames. The inputs are borrowed."""
+
+    def _after_work(self) -> None:
+        """Called after each `_process` on the stream, in the block's thread."""
+
+    def _on_message(self, message: Any) -> None:
+        """Called for each message on an input port, in the block's thread."""
+
+
+class _Worker(gr.basic_block):  # type: ignore[misc]
+    """The side of a `FramedBlock` that faces the scheduler."""
+
+    def __init__(
+        self,
+        owner: FramedBlock,
+        inlets: list[Any],
+        inputs: Sequence[Port],
+        outputs: Sequence[Port],
+        pad: bool,
+    ) -> None:
+        super().__init__(
+            owner._label, [port.dtype for port in inputs], [port.dtype for port in outputs]
+        )
+        self._owner, self._inlets, self._pad = owner, inlets, pad
+        self._inputs, self._outputs = inputs, outputs
+        self._largest_output = max(port.items for port in outputs)
+        self.set_output_multiple(self._largest_output)
+        self.set_relative_rate(self._largest_output, inputs[0].items)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        for index, port in enumerate(outputs):
+            self.set_min_output_buffer(index, port.buffer_items)
+
+    def _tail(self, index: int) -> int | None:
+        """How many items an input has left, or None while more may come."""
+        inlet = self._inlets[index]
+        if not inlet.detail().done():
+            return None
+        return int(inlet.nitems_written(0) - self.nitems_read(index))
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        # Asking for more than a finished input holds would end the block and lose the rest.
+        return [min(port.items, self._tail(i) or port.items) for i, port in enumerate(self._inputs)]
+
+    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        try:
+            whole = min(len(items) // port.items for items, port in zip(inputs, self._inputs))
+            if whole:
+                frames = min(whole, len(outputs[0]) // self._largest_output)
+                taken = [items[: frames * port.items] for items, port in zip(inputs, self._inputs)]
+                self._run(taken, [len(items) for items in taken], outputs)
+            else:
+                self._finish(inputs, outputs)
+        except Exception as error:
+            return self._owner._fail(error)
+        return WORK_CALLED_PRODUCE
+
+    def _finish(self, inputs: list[Array], outputs: list[Array]) -> None:
+        """Deal with a last frame that is not whole."""
+        taken = [items[: port.items] for items, port in zip(inputs, self._inputs)]
+        short = [i for i, port in enumerate(self._inputs) if len(taken[i]) < port.items]
+        if any(len(taken[i]) != self._tail(i) for i in short):
+            return  # The rest is on its way.
+        counts = [len(items) for items in taken]
+        for index in short:
+            port = self._inputs[index]
+            outcome = "padded with zeros" if self._pad else "dropped"
+            log.warning(
+                "%s: the stream ended %d %s into a frame of %d, which was %s",
+                *(self._owner._label, counts[index], port.unit, port.items, outcome),
+            )
+        if self._pad:
+            padded = [
+                np.pad(items, (0, port.items - len(items)))
+                for items, port in zip(taken, self._inputs)
+            ]
+            self._owner.padded_items += sum(map(len, padded)) - sum(counts)
+            self._run(padded, counts, outputs)
+        else:
+            self._owner.dropped_items += sum(counts)
+            for index, count in enumerate(counts):
+                self.consume(index, count)
+
+    def _run(self, frames: list[Array], consumed: list[int], outputs: list[Array]) -> None:
+        result = self._owner._process(*frames)
+        results = [result] if isinstance(result, np.ndarray) else result
+        first = self.nitems_read(0)
+        tags = self.get_tags_in_range(0, first, first + consumed[0])
+        for index, items in enumerate(results):
+            outputs[index][: items.size] = items.reshape(-1)
+            written = self.nitems_written(index)
+            for tag in tags:
+                place = (tag.offset - first) * self._outputs[index].items // self._inputs[0].items
+                self.add_item_tag(index, written + place, tag.key, tag.value, tag.srcid)
+        self._owner._after_work()
+        for index, items in enumerate(results):
+            self.produce(index, items.size)
+        for index, count in enumerate(consumed):
+            self.consume(index, count)
+
+    def handle_message(self, message: Any) -> None:
+        """GNU Radio looks a handler up by its name on this object, so it must be a plain method."""
+        try:
+            self._owner._on_message(message)
+        except Exception as error:
+            log.warning("%s ignored the message %s: %s", self._owner._label, message, error)
+
+    def stop(self) -> bool:
+        """Report what one input still holds when another has ended."""
+        try:
+            tails = [self._tail(index) for index in range(len(self._inputs))]
+            if 0 not in tails or self._owner.error:
+                return True
+            for index, (inlet, port) in enumerate(zip(self._inlets, self._inputs)):
+                if left := inlet.nitems_written(0) - self.nitems_read(index):
+                    self._owner.dropped_items += left
+                    log.warning(
+                        "%s: input %d ended first, and at least %d %s on input %d were dropped",
+                        *(self._owner._label, tails.index(0), left, port.unit, index),
+                    )
+        except Exception:  # One that left here would abort the process.
+            log.exception("%s could not count what was left", self._owner._label)
+        return True

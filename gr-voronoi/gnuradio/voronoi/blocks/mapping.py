@@ -1,0 +1,118 @@
+"""Blocks between label bits and symbols. Their frame is one point."""
+
+from __future__ import annotations
+
+from .. import constellations
+from ..codes.alist import LONGEST_CODE
+from ..constellations import Constellation
+from ..constellations.constellation import Detection
+from ..support.arrays import Bits, Llrs, Symbols, as_bits, checked_count
+from .base import FramedBlock, Port, bit_port, llr_port, symbol_port
+from .messages import SnrBlock
+
+
+class mapper(FramedBlock):
+    """Label bits in, symbols of unit power out. A last partial point is padded with zeros."""
+
+    def __init__(self, constellation: str | Constellation, *, labeling: str = "gray") -> None:
+        self._points, self._labeling = constellations.constellation(constellation), labeling
+        symbols = symbol_port(self._points.dimension // 2)
+        super().__init__([bit_port(self._points.bits_per_point)], [symbols], pad=True)
+
+    def _process(self, bits: Bits) -> Symbols:
+        return self._points.modulate(bits, labeling=self._labeling)
+
+
+class demapper(FramedBlock):
+    """Symbols in, the label bits of the nearest points out."""
+
+    def __init__(self, constellation: str | Constellation, *, labeling: str = "gray") -> None:
+        self._points, self._labeling = constellations.constellation(constellation), labeling
+        symbols = symbol_port(self._points.dimension // 2)
+        super().__init__([symbols], [bit_port(self._points.bits_per_point)], pad=False)
+
+    def _process(self, symbols: Symbols) -> Bits:
+        return self._points.demodulate(symbols, labeling=self._labeling)
+
+
+def check_level(constellation: str | Constellation, labeling: str, level: int | None) -> int:
+    """The level's number, if it holds bits. None means the last, which others must precede."""
+    points = constellations.constellation(constellation)
+    level_bits = points._labeling(labeling).level_bits
+    if level is None and len(level_bits) == 1:
+        raise ValueError(f"{labeling} labels have no coded level before the last; use demapper")
+    last = len(level_bits) - 1
+    number = checked_count(
+        last if level is None else level, f"the level of {labeling} labels", 0, last
+    )
+    if not level_bits[number]:
+        raise ValueError(f"level {number} of {points.name} with {labeling} labels has no bits")
+    return number
+
+
+def _stage_inputs(points: Constellation, earlier_bits: int) -> list[Port]:
+    if not earlier_bits:
+        return [symbol_port(points.dimension // 2)]
+    # The symbols wait here until earlier stages have decoded a codeword, however long.
+    return [symbol_port(points.dimension // 2, backlog=2 * LONGEST_CODE), bit_port(earlier_bits)]
+
+
+class soft_demapper(SnrBlock):
+    """Symbols in, the LLRs of one level out. Positive means 1.
+
+    Past level 0, a second input takes the label bits of all earlier levels, point by point.
+    """
+
+    def __init__(
+        self,
+        constellation: str | Constellation,
+        snr_db: float,
+        *,
+        labeling: str = "gray",
+        level: int = 0,
+        llr: str = "exact",
+    ) -> None:
+        self._points = constellations.constellation(constellation)
+        self._labeling, self._level, self._llr = (
+            labeling,
+            check_level(self._points, labeling, level),
+            llr,
+        )
+        level_bits = self._points._labeling(labeling).level_bits
+        inputs = _stage_inputs(self._points, sum(level_bits[: self._level]))
+        super().__init__(snr_db, inputs, [llr_port(level_bits[self._level])], pad=False)
+
+    def _process(self, symbols: Symbols, earlier: Bits | tuple[()] = ()) -> Llrs:
+        return self._points.llrs(
+            symbols,
+            self._snr_db,
+            labeling=self._labeling,
+            level=self._level,
+            earlier_bits=earlier,
+            llr=self._llr,
+        )
+
+
+class uncoded_demapper(SnrBlock):
+    """The last stage of multistage decoding: decides the uncoded bits within the decoded coset.
+
+    Input 0 takes the symbols, and input 1 the re-encoded bits of the coded levels, point by point.
+    """
+
+    def __init__(
+        self,
+        constellation: str | Constellation,
+        snr_db: float,
+        *,
+        labeling: str = "hybrid",
+        llr: str = "exact",
+    ) -> None:
+        points = constellations.constellation(constellation)
+        self._level, self._llr = check_level(points, labeling, None), llr
+        self._labels = points._labeling(labeling)
+        *coded, uncoded = self._labels.level_bits
+        super().__init__(snr_db, _stage_inputs(points, sum(coded)), [bit_port(uncoded)], pad=False)
+
+    def _process(self, symbols: Symbols, coded: Bits) -> Bits:
+        earlier = self._labels.split(as_bits(coded, 1, "bit"), self._level)
+        return self._labels.decide(symbols, earlier, Detection.at(self._snr_db, self._llr))

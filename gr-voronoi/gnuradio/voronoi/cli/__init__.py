@@ -1,0 +1,73 @@
+"""The `gr_voronoi` command. Each subcommand is a file here, imported only when it is called.
+
+Such a file has `EXAMPLE`, `add_arguments(parser)` and `run(arguments) -> Report`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+
+# Name: (file, what it does)
+_COMMANDS = {
+    "demo": ("demo", "send a file through a flowgraph, with a Voronoi constellation and with QAM"),
+    "list": ("listing", "list the lattices, constellations, codes and schemes"),
+    "info": ("info", "describe a lattice, constellation, code or scheme"),
+    "grc": ("grc", "open GNU Radio Companion, or register the blocks with it"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="gr_voronoi",
+        description="Coded modulation with Voronoi constellations.",
+        epilog="example: gr_voronoi demo --scheme Leech-144:hybrid",
+    )
+    parser.add_argument("--version", action="version", version=f"gr-voronoi {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (file, purpose) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
+        if words and words[0] == name:
+            module = importlib.import_module(f".{file}", __name__)
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print the result as JSON")
+            command.epilog = f"example: gr_voronoi {name} {module.EXAMPLE}"
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Results go to stdout and messages to stderr. Bad input is one line and exit status 2."""
+    words = sys.argv[1:] if argv is None else argv
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log to stdout.
+    os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
+    logging.basicConfig(format="gr_voronoi: %(message)s")
+    arguments = _parser(words or ["--help"]).parse_args(words or ["--help"])
+    try:
+        report = arguments.run(arguments)
+        report.show(as_json=arguments.json)
+    except (KeyboardInterrupt, InterruptedError):
+        print("gr_voronoi: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # Otherwise Python complains again when it flushes stdout at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, ImportError) as error:
+        print(f"gr_voronoi: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    return int(report.status)

@@ -1,0 +1,41 @@
+"""A command's result, for people and for programs."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+# Of the JSON that commands print. Keys may be added without raising it.
+FORMAT_VERSION = 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Report:
+    text: str
+    fields: dict[str, Any]
+    status: int = 0
+
+    def show(self, *, as_json: bool) -> None:
+        if as_json:
+            print(
+                json.dumps(
+                    {"format_version": FORMAT_VERSION, **self.fields}, indent=2, allow_nan=False
+                )
+            )
+        elif self.text:
+            print(self.text)
+        sys.stdout.flush()
+
+
+def table(rows: Sequence[Sequence[str]]) -> str:
+    """Columns aligned on the left."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def tell(message: str) -> None:
+    """A word on progress, kept apart from the result."""
+    print(message, file=sys.stderr, flush=True)

@@ -1,0 +1,74 @@
+"""LDPC codes by name or from a file, the interleaver and the scrambler."""
+
+from __future__ import annotations
+
+import functools
+import logging
+import os
+import re
+from pathlib import Path
+
+from ..support.names import listed, squeezed
+from .alist import read_alist
+from .dvbs2 import Dvbs2Code, tables
+from .ldpc import LdpcCode
+from .sparse_code import SparseCode
+
+__all__ = ["LdpcCode", "ldpc_code", "standard_names"]
+
+_log = logging.getLogger(__name__)
+
+
+def standard_names() -> list[str]:
+    """The names of the built-in codes."""
+    return list(tables())
+
+
+def ldpc_code(name: str | os.PathLike[str] | LdpcCode) -> LdpcCode:
+    """A DVB-S2 code by its name, such as "2/3" or "2/3short", or the code in an alist file.
+
+    >>> code = ldpc_code("2/3")
+    >>> code.n, code.k
+    (64800, 43200)
+    """
+    if isinstance(name, LdpcCode):
+        return name
+    if not isinstance(name, os.PathLike):
+        key = squeezed(name, "code")
+        if key in tables():
+            return _standard_code(key)
+        if re.fullmatch(r"[0-9.]*(/[0-9]+[a-z]*)?", key) and not os.path.isfile(name):
+            normal = [code for code in tables() if "short" not in code]
+            raise ValueError(
+                f"unknown code {name!r}; DVB-S2 has {listed(normal)}, and all but the last also "
+                "in short form, as in 2/3short. Or give the path of an alist file"
+            )
+    path = Path(os.path.expanduser(name))
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise ValueError(
+            f"cannot read the alist file {path}: {error.strerror}; "
+            "check the path, or name a DVB-S2 code such as 2/3"
+        ) from None
+    return _file_code(path, (status.st_dev, status.st_ino, status.st_size, status.st_ctime_ns))
+
+
+@functools.cache
+def _standard_code(name: str) -> LdpcCode:
+    return Dvbs2Code(name)
+
+
+@functools.lru_cache(maxsize=8)
+def _file_code(path: Path, version: tuple[int, ...]) -> LdpcCode:
+    """`version` only keeps the cache from answering for a file that has changed."""
+    checks, is_transposed = read_alist(path)
+    code = SparseCode(str(path), checks)
+    # Only with redundant checks could the matrix also be a code as it stands.
+    if is_transposed and code.n - code.k < len(checks.starts) - 1:
+        _log.warning(
+            "%s: read as transposed, giving n = %d and k = %d. If it is instead a shorter code "
+            "with more checks than bits, remove redundant checks until there are fewer",
+            *(path, code.n, code.k),
+        )
+    return code

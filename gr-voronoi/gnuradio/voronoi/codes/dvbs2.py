@@ -1,0 +1,118 @@
+"""The LDPC codes of DVB-S2 (ETSI EN 302 307-1, section 5.3.2).
+
+With q = (n - k) / 360, information bit 360 g + j enters check (a + j q) mod (n - k) for each
+address a in row g of the code's table. Check c also holds parity bits c and c - 1.
+
+Call checks r, r + q, r + 2q, ... *layer* r, and the parity bits of those numbers *group* k/360 + r,
+after the groups of 360 information bits. Then a layer meets each of its groups as a cyclic
+shift, and its 360 checks can be worked on at once.
+"""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+
+import numpy as np
+
+from ..support.arrays import Bits, Integers, Llrs
+from ..support.jit import kernel
+from .checks import Checks
+from .dvbs2_decoder import GROUP, FastDecoder, Layers
+from .ldpc import Decoded, Decoding, LdpcCode
+
+
+@functools.cache
+def tables() -> dict[str, tuple[int, list[str]]]:
+    """For each code's name, its length and its rows of addresses as text."""
+    codes = {}
+    text = Path(__file__).with_name("dvbs2_tables.txt").read_text(encoding="ascii")
+    for section in text.split("\ncode ")[1:]:
+        heading, *rows = section.strip().splitlines()
+        name, length = heading.split()
+        codes[name] = (int(length), rows)
+    return codes
+
+
+class Dvbs2Code(LdpcCode):
+    """Information bits first, then parity bits."""
+
+    def __init__(self, name: str) -> None:
+        n, rows = tables()[name]
+        super().__init__(name, n, np.arange(GROUP * len(rows)))
+        q = (n - self.k) // GROUP
+        # Lane j of a layer meets bit (j - shift) mod 360 of the group.
+        self._info_edges = np.array(
+            [
+                (int(address) % q, group, int(address) // q)
+                for group, row in enumerate(rows)
+                for address in row.split()
+            ],
+            np.int32,
+        )
+
+    @functools.cached_property
+    def _layers(self) -> Layers:
+        first, q = self.k // GROUP, (self.n - self.k) // GROUP
+        layers: Layers = [[(first + r - 1, 0), (first + r, 0)] for r in range(q)]
+        layers[0][0] = (first + q - 1, 1)  # Its lane 0 is no edge: check 0 has one parity bit.
+        for layer, group, shift in self._info_edges.tolist():
+            layers[layer].append((group, shift))
+        return layers
+
+    @functools.cached_property
+    def _checks(self) -> Checks:
+        parity_groups = np.arange(self.k, self.n).reshape(GROUP, -1).T
+        groups = np.vstack([np.arange(self.k).reshape(-1, GROUP), parity_groups])
+        rows: list[list[int]] = []
+        for edges in self._layers:
+            rows += np.stack([np.roll(groups[group], shift) for group, shift in edges], 1).tolist()
+        del rows[0][0]
+        return Checks.from_rows(self.n, rows)
+
+    @functools.cached_property
+    def _fast_decoder(self) -> FastDecoder:
+        return FastDecoder(self._layers, self.k)
+
+    def _encode(self, info: Bits) -> Bits:
+        return _encode(info, self._info_edges, self.n)
+
+    def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
+        if decoding.algorithm != "fast":
+            return super()._decode(llrs, decoding)
+        return Decoded(*self._fast_decoder.decode(llrs, decoding.max_iterations))
+
+
+@kernel
+def _xor_into(target: Bits, source: Bits) -> None:
+    for i in range(len(target)):
+        target[i] ^= source[i]
+
+
+@kernel
+def _encode(info: Bits, edges: Integers, n: int) -> Bits:
+    count, k = info.shape
+    q = (n - k) // GROUP
+    words = np.empty((count, n), np.uint8)
+    layers, doubled = np.empty((q, GROUP), np.uint8), np.empty(2 * GROUP, np.uint8)
+    for word in range(count):
+        layers[:] = 0
+        loaded = -1
+        for edge in range(len(edges)):
+            layer, group, shift = edges[edge, 0], edges[edge, 1], edges[edge, 2]
+            if group != loaded:
+                source, copy = info[word, group * GROUP :], words[word, group * GROUP :]
+                for j in range(GROUP):
+                    doubled[j] = doubled[GROUP + j] = copy[j] = source[j]
+                loaded = group
+            _xor_into(layers[layer], doubled[GROUP - shift :])
+        # The running sum over all checks: down the layers, then from one lane to the next.
+        for layer in range(1, q):
+            _xor_into(layers[layer], layers[layer - 1])
+        carry = np.uint8(0)
+        for lane in range(GROUP):
+            parity = words[word, k + lane * q :]
+            for layer in range(q):
+                parity[layer] = layers[layer, lane] ^ carry
+            carry = parity[q - 1]
+    return words

@@ -1,0 +1,99 @@
+"""What every LDPC code offers."""
+
+from __future__ import annotations
+
+import abc
+import dataclasses
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..support.arrays import Bits, Integers, Llrs, as_bits, as_llrs, checked_count
+from ..support.names import one_of
+from .checks import Checks
+from .sum_product import decode_layered
+
+ALGORITHMS = ("fast", "sum-product")
+MOST_ITERATIONS = 10_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Decoding:
+    """How codewords are decoded. Make one with `of`, which checks the values."""
+
+    max_iterations: int = 50
+    algorithm: str = "fast"
+
+    @classmethod
+    def of(cls, max_iterations: int = 50, algorithm: str = "fast") -> Decoding:
+        return cls(
+            checked_count(max_iterations, "max_iterations", 1, MOST_ITERATIONS),
+            one_of("decoding algorithm", algorithm, ALGORITHMS),
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class Decoded:
+    """A decoder's result for some codewords.
+
+    Attributes:
+        bits: (codewords, k) information bits.
+        iterations: spent on each codeword.
+        converged: for each, whether every bit was decided and every check holds.
+    """
+
+    bits: Bits
+    iterations: Integers
+    converged: NDArray[np.bool_]
+
+
+class LdpcCode(abc.ABC):
+    """A systematic binary LDPC code. Get one from `voronoi.ldpc_code`.
+
+    Attributes:
+        name: the standard's name for it, or the path of its alist file.
+        n: bits in a codeword.
+        k: information bits in a codeword.
+        info_positions: where they stand in it, ascending.
+    """
+
+    def __init__(self, name: str, n: int, info_positions: NDArray[np.intp]) -> None:
+        self.name, self.n, self.k = name, n, len(info_positions)
+        self.info_positions = info_positions
+        info_positions.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<LDPC code {self.name}: n = {self.n}, k = {self.k}>"
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """Flat codewords, one for every k bits."""
+        info = as_bits(bits, self.k, f"codeword of {self.name}")
+        return self._encode(info.reshape(-1, self.k)).reshape(-1)
+
+    def decode(self, llrs: ArrayLike, *, max_iterations: int = 50, algorithm: str = "fast") -> Bits:
+        """Flat information bits, k for every n LLRs. Positive means 1; NaN means unknown.
+
+        Args:
+            max_iterations: decoding stops earlier when every check holds.
+            algorithm: "sum-product" is layered and in floating point. "fast" is its 8-bit
+                approximation for a DVB-S2 code, and the same as "sum-product" for any other.
+        """
+        words = as_llrs(llrs, self.n, f"codeword of {self.name}").reshape(-1, self.n)
+        return self._decode(words, Decoding.of(max_iterations, algorithm)).bits.reshape(-1)
+
+    @property
+    @abc.abstractmethod
+    def _checks(self) -> Checks:
+        """The parity-check matrix, with rows in the order in which a layered decoder visits them."""
+
+    @abc.abstractmethod
+    def _encode(self, info: Bits) -> Bits:
+        """(codewords, k) -> (codewords, n)."""
+
+    def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
+        """Decode (codewords, n) LLRs."""
+        checks = self._checks
+        words, *outcome = decode_layered(
+            llrs, checks.starts, checks.columns, decoding.max_iterations
+        )
+        return Decoded(words.take(self.info_positions, axis=1), *outcome)

@@ -1,0 +1,36 @@
+"""The scrambling sequence, which gives any data the statistics of random bits.
+
+It is s[i + 31] = s[i + 3] xor s[i], starting with the bits of `SEED` from the lowest, and it
+restarts with every frame. GNU Radio makes the same sequence with
+`digital.additive_scrambler_bb(MASK, SEED, LENGTH, count=frame_bits)`.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from ..support.arrays import Bits
+
+MASK, SEED, LENGTH = 0x9, 0x2545F491, 30
+
+
+@functools.lru_cache(maxsize=8)
+def _sequence(count: int) -> Bits:
+    bits = np.empty(max(count, 31), np.uint8)
+    bits[:31] = SEED >> np.arange(31) & 1
+    known, stride = 31, 1
+    while known < count:
+        # Squaring a polynomial over GF(2) doubles its exponents, so the rule holds at any stride 2^j.
+        stride *= 2 if 62 * stride <= known else 1
+        new = min(28 * stride, count - known)
+        far, near = known - 31 * stride, known - 28 * stride
+        bits[known : known + new] = bits[far : far + new] ^ bits[near : near + new]
+        known += new
+    return bits[:count]
+
+
+def scrambled(frames: Bits) -> Bits:
+    """(frames, bits) with the sequence added to each row. Doing it twice undoes it."""
+    return frames ^ _sequence(frames.shape[1])

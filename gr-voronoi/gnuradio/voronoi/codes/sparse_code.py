@@ -1,0 +1,113 @@
+"""An LDPC code given by any sparse parity-check matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..support.arrays import Array, Bits
+from ..support.jit import kernel
+from .checks import Checks
+from .elimination import Elimination, eliminate
+from .ldpc import LdpcCode
+
+# gr-fec keeps a dense matrix, so longer codes than this do not meet it in practice.
+_LONGEST_FOR_GR_FEC = 10_000
+
+
+class SparseCode(LdpcCode):
+    """k is n minus the rank, so redundant checks do no harm.
+
+    The information bits stand last, as in gr-fec, if the matrix allows it; otherwise first, as
+    in most standards; otherwise wherever elimination leaves them. For codes longer than 10000
+    bits, first is tried before last.
+    """
+
+    def __init__(self, name: str, checks: Checks) -> None:
+        self._matrix = checks
+        rows = checks.rows()
+        recipe = _choose_parity_bits(name, rows, checks.n)
+        super().__init__(name, checks.n, np.setdiff1d(np.arange(checks.n), recipe.parity_bits))
+        if not self.k:
+            raise ValueError(f"{name}: the checks leave no information bit; it needs fewer of them")
+        # The pivots' checks in order, and then those of the gap.
+        order = [check for check, _ in recipe.pivots] + recipe.gap_checks
+        self._ordered = Checks.from_rows(self.n, [rows[check] for check in order])
+        self._pivots = np.array([bit for _, bit in recipe.pivots], np.uint32)
+        self._gap_bits = np.array(recipe.gap_bits, np.uint32)
+        words = len(recipe.gap_checks) // 64 + 1
+        packed = b"".join(
+            part.to_bytes(8 * words, "little") for pair in recipe.repairs for part in pair
+        )
+        self._repairs = np.frombuffer(packed, "<u8").astype(np.uint64).reshape(-1, 2 * words)
+        self._leads = np.array([part.bit_length() - 1 for part, _ in recipe.repairs], np.int64)
+
+    @property
+    def _checks(self) -> Checks:
+        return self._matrix
+
+    def _encode(self, info: Bits) -> Bits:
+        words = np.zeros((len(info), self.n), np.uint8)
+        words[:, self.info_positions] = info
+        starts, columns = self._ordered.starts, self._ordered.columns
+        _fill_parity(
+            words, starts, columns, self._pivots, self._gap_bits, self._repairs, self._leads
+        )
+        return words
+
+
+def _choose_parity_bits(name: str, rows: list[list[int]], n: int) -> Elimination:
+    anywhere = eliminate(rows, n, range(n))
+    rank = len(anywhere.parity_bits) if anywhere else len(rows)
+    ends = [range(rank), range(n - rank, n)]
+    for candidates in ends if n <= _LONGEST_FOR_GR_FEC else reversed(ends):
+        # A check with none of the candidates in it rules them out, and far more quickly.
+        if all(any(bit in candidates for bit in row) for row in rows if row):
+            recipe = eliminate(rows, n, candidates)
+            if recipe and len(recipe.parity_bits) == rank:
+                return recipe
+    if anywhere is None:
+        raise ValueError(
+            f"{name}: the matrix is too dense to encode at this length, as too many checks resist "
+            "substitution; use a sparser or shorter code"
+        )
+    return anywhere
+
+
+@kernel
+def _check_parity(word: Bits, starts: Array, columns: Array, check: int) -> int:
+    parity = 0
+    for edge in range(starts[check], starts[check + 1]):
+        parity ^= word[columns[edge]]
+    return parity
+
+
+@kernel
+def _fill_parity(
+    words: Bits,
+    starts: Array,
+    columns: Array,
+    pivots: Array,
+    gap_bits: Array,
+    repairs: Array,
+    leads: Array,
+) -> None:
+    """Substitute with the gap bits at zero, see what the gap checks ask for, and substitute again."""
+    half, one = repairs.shape[1] // 2, np.uint64(1)
+    state = np.empty(2 * half, np.uint64)  # The syndrome, then the gap bits to flip.
+    for word in words:
+        for check in range(len(pivots)):
+            word[pivots[check]] ^= _check_parity(word, starts, columns, check)
+        if not len(gap_bits):
+            continue
+        state[:] = 0
+        for place in range(len(starts) - 1 - len(pivots)):
+            parity = _check_parity(word, starts, columns, len(pivots) + place)
+            state[place >> 6] |= np.uint64(parity) << np.uint64(place & 63)
+        for repair in range(len(leads)):
+            if state[leads[repair] >> 6] >> np.uint64(leads[repair] & 63) & one:
+                for i in range(len(state)):
+                    state[i] ^= repairs[repair, i]
+        for place in range(len(gap_bits)):
+            word[gap_bits[place]] = state[half + (place >> 6)] >> np.uint64(place & 63) & one
+        for check in range(len(pivots)):
+            word[pivots[check]] ^= _check_parity(word, starts, columns, check)

@@ -1,0 +1,168 @@
+"""Constellations cut from the integer grid, and their Gray and hybrid labels.
+
+Each point has an *index*: n integers, the i-th below 2^index_bits[i]. Labels code the index one
+coordinate at a time (Li et al., "Coded Modulation Schemes for Voronoi Constellations", III-B
+and III-D). An index and its grid point agree in their low bits, so a receiver that knows those
+bits knows a coset of 2^shift Z^n.
+"""
+
+from __future__ import annotations
+
+import abc
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..support.arrays import Bits, Floats, Integers, Llrs, Symbols
+from ..support.jit import kernel
+from ..support.names import one_of
+from .constellation import Constellation, Detection, Labeling
+from .gray import add_from_gray, to_gray
+
+# For each labeling, the bits that each level but the last takes from every coordinate.
+_LOW_WIDTHS = {"gray": (), "hybrid": (1,)}
+
+# A received coordinate beyond this, in grid units, is taken for a fault and erased.
+LARGEST_RECEIVED = 2.0**24
+
+
+@dataclasses.dataclass(frozen=True)
+class CosetView:
+    """Received points in units in which the known coset is Z^n.
+
+    Attributes:
+        values: (points, n), NaN where erased.
+        variance: of the noise in each value.
+        shift: how many low bits of each coordinate are known and have been taken out.
+    """
+
+    values: Floats
+    variance: float
+    shift: int
+    max_log: bool
+
+
+class GridConstellation(Constellation):
+    """Points (z - offset) * spacing for certain integer vectors z."""
+
+    _index_bits: Integers
+    _offset: Floats
+    # Whether the points thin out like a Gaussian towards the edge of each coordinate.
+    _is_shaped: bool
+
+    @property
+    @abc.abstractmethod
+    def _spacing(self) -> float:
+        """The distance between neighbours that gives unit power."""
+
+    @abc.abstractmethod
+    def _centred_points(self, indices: Integers) -> Floats:
+        """z - offset for each index."""
+
+    @abc.abstractmethod
+    def _nearest(self, view: CosetView) -> Integers:
+        """The decided points' indices, without their `view.shift` low bits."""
+
+    @abc.abstractmethod
+    def _low_llrs(self, view: CosetView, width: int) -> Llrs:
+        """LLRs of the Gray code of the next `width` bits of each coordinate."""
+
+    @abc.abstractmethod
+    def _rest_llrs(self, view: CosetView) -> Llrs:
+        """LLRs of the Gray code of all remaining bits of each coordinate."""
+
+    @abc.abstractmethod
+    def _low_bits_kept(self) -> int:
+        """How many low bits of every coordinate a grid point shares with its index."""
+
+    def _make_labeling(self, name: str) -> Labeling:
+        widths = _LOW_WIDTHS[one_of("labeling", name, list(_LOW_WIDTHS))]
+        if sum(widths) > self._low_bits_kept():
+            raise ValueError(
+                f"{self.name} is too small for {name} labels, which need a shaping lattice "
+                f"inside {2 ** sum(widths)}Z^n; take a larger constellation or Gray labels"
+            )
+        return CoordinateLabeling(self, widths)
+
+    def _symbols(self, indices: Integers) -> Symbols:
+        scaled = np.empty(indices.shape, np.float32)
+        np.multiply(self._centred_points(indices), self._spacing, out=scaled, casting="same_kind")
+        return scaled.reshape(-1).view(np.complex64)
+
+    def _view(self, symbols: Symbols, low: Integers, shift: int, detection: Detection) -> CosetView:
+        """`symbols` seen from the cosets `low` + 2^shift Z^n; `low` is unused if shift is 0."""
+        # A Gaussian prior of unit power scales both the sample and the noise power by this.
+        has_prior = self._is_shaped and not detection.max_log
+        shrink = 1 / (1 + detection.noise_power) if has_prior else 1.0
+        variance = shrink * detection.noise_power / 2 / (self._spacing * 2**shift) ** 2
+        coordinates = symbols.view(np.float32)
+        values = _to_grid(coordinates, shrink / self._spacing, self._offset, low.reshape(-1), shift)
+        return CosetView(values.reshape(-1, self.dimension), variance, shift, detection.max_log)
+
+
+@kernel
+def _to_grid(coordinates: Llrs, gain: float, offset: Floats, low: Integers, shift: int) -> Floats:
+    values = np.empty(len(coordinates))
+    # Long runs vectorise; one point is too short.
+    offsets = np.empty(64 * len(offset))
+    for i in range(len(offsets)):
+        offsets[i] = offset[i % len(offset)]
+    step = 0.5**shift
+    for first in range(0, len(values), len(offsets)):
+        source, run = coordinates[first:], values[first : first + len(offsets)]
+        for i in range(len(run)):
+            value = source[i] * gain + offsets[i]
+            run[i] = value if abs(value) < LARGEST_RECEIVED else np.nan
+        if shift:
+            known = low[first:]
+            for i in range(len(run)):
+                run[i] = (run[i] - known[i]) * step
+    return values
+
+
+class CoordinateLabeling(Labeling):
+    """Each level takes the next few bits of every coordinate, and Gray-codes them.
+
+    Args:
+        low_widths: bits per coordinate on each level but the last, which takes what is left.
+    """
+
+    def __init__(self, constellation: GridConstellation, low_widths: Sequence[int]) -> None:
+        self._grid = constellation
+        self._widths = [np.full(constellation.dimension, width, np.int32) for width in low_widths]
+        self._widths.append(constellation._index_bits - np.int32(sum(low_widths)))
+        self._shifts = [sum(low_widths[:level]) for level in range(len(self._widths))]
+        self.level_bits = tuple(int(widths.sum()) for widths in self._widths)
+
+    def modulate(self, levels: Sequence[Bits]) -> Symbols:
+        return self._grid._symbols(self._indices(levels))
+
+    def demodulate(self, symbols: Symbols) -> list[Bits]:
+        indices = self._grid._nearest(self._view(symbols, [], Detection(0.0)))
+        return [to_gray(indices, *level) for level in zip(self._widths, self._shifts)]
+
+    def llrs(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Llrs:
+        view, level = self._view(symbols, earlier, detection), len(earlier)
+        if not self.level_bits[level]:
+            return np.empty((len(view.values), 0), np.float32)
+        if level == len(self.level_bits) - 1:
+            return self._grid._rest_llrs(view)
+        return self._grid._low_llrs(view, int(self._widths[level][0]))
+
+    def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
+        upper = self._grid._nearest(self._view(symbols, earlier, detection))
+        return to_gray(upper, self._widths[-1], 0)
+
+    def _indices(self, levels: Sequence[Bits]) -> Integers:
+        indices = np.zeros((len(levels[0]) if levels else 0, self._grid.dimension), np.int32)
+        for bits, widths, shift in zip(levels, self._widths, self._shifts):
+            if (widths == 1).all():  # One bit is its own Gray code, and numpy vectorises this.
+                indices += bits.astype(np.int32) << shift if shift else bits
+            else:
+                add_from_gray(bits, widths, shift, indices)
+        return indices
+
+    def _view(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> CosetView:
+        low, shift = self._indices(earlier), self._shifts[len(earlier)]
+        return self._grid._view(symbols, low, shift, detection)

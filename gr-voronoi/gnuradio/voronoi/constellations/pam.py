@@ -1,0 +1,123 @@
+"""LLRs for one coordinate at a time: integers sent through Gaussian noise.
+
+An integer's label is the Gray code of its `width` low bits. The sums are worked out once for
+each noise level, on a fine grid, and then interpolated. Max-log LLRs bend only at multiples of
+one half, which are grid points, so they come out exact.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from ..support.arrays import Floats, Llrs
+from ..support.jit import kernel
+
+_STEPS = 128  # Table entries per unit.
+_MARGIN = 8  # How far a table reaches past the outermost levels.
+
+
+def bounded_llrs(values: Floats, variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+    """(points, n * width) LLRs when each integer is equally likely to be 0 to `levels` - 1."""
+    table = _bounded_table(variance, levels, width, max_log)
+    llrs = np.empty((values.size, width), np.float32)
+    _look_up_bounded(values.reshape(-1), table, variance, levels, max_log, llrs)
+    return llrs.reshape(len(values), values.shape[1] * width)
+
+
+def periodic_llrs(values: Floats, variance: float, width: int, max_log: bool) -> Llrs:
+    """(points, n * width) LLRs when all integers are equally likely.
+
+    With width 1 this is the exact form of eq. (46) in Li et al., "Coded Modulation Schemes for
+    Voronoi Constellations": positive means odd.
+
+    >>> (periodic_llrs(np.array([[0.9, 2.0]]), 0.1, 1, False) > 0).tolist()
+    [[True, False]]
+    """
+    llrs = np.empty((values.size, width), np.float32)
+    _look_up_periodic(values.reshape(-1), _periodic_table(variance, width, max_log), llrs)
+    return llrs.reshape(len(values), values.shape[1] * width)
+
+
+@functools.lru_cache(maxsize=16)
+def _bounded_table(variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+    grid = np.arange(-_MARGIN * _STEPS, (levels - 1 + _MARGIN) * _STEPS + 1) / _STEPS
+    return _tabulate(grid, variance, levels, width, max_log)
+
+
+@functools.lru_cache(maxsize=16)
+def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
+    """One period from the middle of a row of levels so long that its ends are not felt."""
+    period = 2**width
+    # The noise hides all labels once its deviation is a few periods.
+    variance = variance if max_log else min(variance, 9.0 * period**2)
+    middle = period * (1 if max_log else math.ceil(9 * math.sqrt(variance) / period) + 1)
+    grid = middle + np.arange(period * _STEPS + 1) / _STEPS
+    return _tabulate(grid, variance, 2 * middle + period + 1, width, max_log)
+
+
+@kernel
+def _summed_llr(
+    value: float, variance: float, levels: int, width: int, bit: int, max_log: bool
+) -> float:
+    """One LLR from its definition. Bit 0 is the most significant."""
+    llr = 0.0
+    for wanted in range(2):
+        least, total = np.inf, 0.0
+        for level in range(levels):
+            low = level & (1 << width) - 1
+            if (low ^ low >> 1) >> width - 1 - bit & 1 == wanted:
+                # Without the value's own square, which cancels and would swamp the rest.
+                cost = level * (0.5 * level - value) / variance
+                if cost < least:
+                    total = 1.0 + (total * math.exp(cost - least) if least - cost < 40 else 0.0)
+                    least = cost
+                elif cost - least < 40:
+                    total += math.exp(least - cost)
+        likelihood = -least if max_log else math.log(total) - least
+        llr += likelihood if wanted else -likelihood
+    return llr
+
+
+@kernel
+def _tabulate(grid: Floats, variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+    table = np.empty((len(grid), width), np.float32)
+    for entry in range(len(grid)):
+        for bit in range(width):
+            table[entry, bit] = _summed_llr(grid[entry], variance, levels, width, bit, max_log)
+    return table
+
+
+@kernel
+def _look_up_bounded(
+    values: Floats, table: Llrs, variance: float, levels: int, max_log: bool, llrs: Llrs
+) -> None:
+    width = table.shape[1]
+    for i in range(len(values)):
+        position = (values[i] + _MARGIN) * _STEPS
+        if 0 <= position < len(table) - 1:
+            entry = np.uint32(position)
+            after, part = np.uint32(entry + 1), np.float32(position - entry)
+            for bit in range(width):
+                llrs[i, bit] = table[entry, bit] + part * (table[after, bit] - table[entry, bit])
+        elif np.isnan(position):
+            llrs[i] = 0
+        else:
+            for bit in range(width):
+                llrs[i, bit] = _summed_llr(values[i], variance, levels, width, bit, max_log)
+
+
+@kernel
+def _look_up_periodic(values: Floats, table: Llrs, llrs: Llrs) -> None:
+    wrap = len(table) - 2
+    for bit in range(table.shape[1]):
+        for i in range(len(values)):
+            is_erased = np.isnan(values[i])
+            position = 0.0 if is_erased else values[i] * _STEPS
+            below = np.floor(position)
+            entry = np.uint32(np.int64(below) & wrap)
+            start, end = table[entry, bit], table[np.uint32(entry + 1), bit]
+            llr = start + np.float32(position - below) * (end - start)
+            llrs[i, bit] = np.float32(0) if is_erased else llr

@@ -1,0 +1,55 @@
+"""Square QAM. It is never folded: decisions clip at the edge, and LLRs sum over real points."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..support.arrays import Floats, Integers, Llrs
+from ..support.jit import kernel
+from .grid import CosetView, GridConstellation
+from .pam import bounded_llrs
+
+ORDERS = tuple(4**power for power in range(1, 9))
+
+
+class SquareQam(GridConstellation):
+    """`order` points, indexed by their column and row."""
+
+    _is_shaped = False
+
+    def __init__(self, order: int) -> None:
+        super().__init__(f"QAM-{order}", 2, order.bit_length() - 1)
+        self._side = math.isqrt(order)
+        self._index_bits = np.full(2, self.bits_per_point // 2, np.int32)
+        self._offset = np.full(2, (self._side - 1) / 2)
+
+    @property
+    def _spacing(self) -> float:
+        return math.sqrt(6 / (self._side**2 - 1))
+
+    def _low_bits_kept(self) -> int:
+        return self.bits_per_point // 2
+
+    def _centred_points(self, indices: Integers) -> Floats:
+        return indices - (self._side - 1) / 2
+
+    def _nearest(self, view: CosetView) -> Integers:
+        return _round_and_clip(view.values.reshape(-1), self._side >> view.shift).reshape(-1, 2)
+
+    def _low_llrs(self, view: CosetView, width: int) -> Llrs:
+        return bounded_llrs(
+            view.values, view.variance, self._side >> view.shift, width, view.max_log
+        )
+
+    def _rest_llrs(self, view: CosetView) -> Llrs:
+        return self._low_llrs(view, self.bits_per_point // 2 - view.shift)
+
+
+@kernel
+def _round_and_clip(values: Floats, levels: int) -> Integers:
+    nearest = np.empty(len(values), np.int32)
+    for i in range(len(values)):
+        nearest[i] = min(np.rint(values[i]), levels - 1.0) if values[i] > 0 else 0.0
+    return nearest

@@ -1,0 +1,1 @@
+"""Ready flowgraphs that commands run."""

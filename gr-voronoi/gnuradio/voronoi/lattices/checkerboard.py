@@ -1,0 +1,41 @@
+"""Dn, the integer vectors with an even sum."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..support.arrays import Floats
+from ..support.jit import kernel
+from .lattice import Form
+
+
+def form(dimension: int) -> Form:
+    generator = np.eye(dimension)
+    generator[:, 0] += 1
+    return Form(f"D{dimension}", generator, _search)
+
+
+@kernel
+def round_to_parity(points: Floats, found: Floats, point: int, parity: int) -> None:
+    """Round one row to the closest integers whose sum has the given parity.
+
+    If plain rounding gives the wrong parity, the cheapest repair is to round the worst
+    coordinate the other way (Conway and Sloane, "Fast Quantizing and Decoding Algorithms
+    for Lattice Quantizers and Codes"). `found` may be `points`.
+    """
+    worst, worst_error = 0, 0.0
+    for i in range(points.shape[1]):
+        nearest = np.rint(points[point, i])
+        error = points[point, i] - nearest
+        found[point, i] = nearest
+        parity ^= int(nearest) & 1
+        is_worse = abs(error) > abs(worst_error)
+        worst = i if is_worse else worst
+        worst_error = error if is_worse else worst_error
+    found[point, worst] += np.copysign(parity, worst_error)
+
+
+@kernel
+def _search(points: Floats, found: Floats) -> None:
+    for point in range(len(points)):
+        round_to_parity(points, found, point, 0)

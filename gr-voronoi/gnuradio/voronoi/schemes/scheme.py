@@ -1,0 +1,130 @@
+"""What every scheme offers."""
+
+from __future__ import annotations
+
+import abc
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..codes import LdpcCode
+from ..codes.ldpc import Decoded, Decoding
+from ..codes.scrambler import scrambled
+from ..constellations import Constellation
+from ..constellations.constellation import Detection
+from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+
+# Frames are worked on in batches of about this many symbols, which stay in the CPU's cache.
+_BATCH_SYMBOLS = 2**15
+
+
+@dataclasses.dataclass(frozen=True)
+class Level:
+    """One level of a scheme.
+
+    Attributes:
+        code: its LDPC code, or None if it has none.
+        label_bits: its share of each point's label.
+        info_bits: its share of each frame's information bits.
+    """
+
+    code: LdpcCode | None
+    label_bits: int
+    info_bits: int
+
+
+@dataclasses.dataclass(frozen=True)
+class FrameReport:
+    """For each coded level: the most iterations that a codeword took, and whether all converged."""
+
+    iterations: list[int]
+    converged: list[bool]
+
+
+class Scheme(abc.ABC):
+    """Turns frames of bits into symbols and back. Get one from `voronoi.scheme`.
+
+    Attributes:
+        name: the full name, with every default code spelled out.
+        constellation: what it sends.
+        levels: in the order in which they are decoded and in which they share out a frame's bits.
+        info_bits: in one frame.
+        symbols: in one frame.
+    """
+
+    def __init__(
+        self, name: str, constellation: Constellation, levels: tuple[Level, ...], points: int
+    ) -> None:
+        self.name, self.constellation, self.levels = name, constellation, levels
+        self.info_bits = sum(level.info_bits for level in levels)
+        self.symbols = points * constellation.dimension // 2
+
+    def __repr__(self) -> str:
+        return f"<scheme {self.name}>"
+
+    @property
+    def rate(self) -> float:
+        """Information bits per symbol."""
+        return self.info_bits / self.symbols
+
+    def encode(self, bits: ArrayLike) -> Symbols:
+        """Flat complex64 symbols of unit power, for any whole number of frames of bits."""
+        frames = as_bits(bits, self.info_bits, f"frame of {self.name}").reshape(-1, self.info_bits)
+        symbols = np.empty((len(frames), self.symbols), np.complex64)
+        for batch in self._batches(len(frames)):
+            symbols[batch] = self._encode(scrambled(frames[batch])).reshape(-1, self.symbols)
+        return symbols.reshape(-1)
+
+    def decode(
+        self,
+        y: ArrayLike,
+        snr_db: float,
+        *,
+        llr: str = "exact",
+        max_iterations: int = 50,
+        algorithm: str = "fast",
+    ) -> Bits:
+        """Flat information bits, for any whole number of frames of symbols.
+
+        Args:
+            y: x + noise, with x at unit power.
+            snr_db: Es/N0 per symbol. A scheme with no code does not use it.
+            llr: "exact" or "maxlog", as in `Constellation.llrs`.
+            max_iterations, algorithm: as in `LdpcCode.decode`.
+        """
+        return self._receive(y, Detection.at(snr_db, llr), Decoding.of(max_iterations, algorithm))[
+            0
+        ]
+
+    def _receive(
+        self, y: ArrayLike, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, list[FrameReport]]:
+        """`decode`, with a report on each frame."""
+        frames = as_symbols(y, self.symbols, f"frame of {self.name}").reshape(-1, self.symbols)
+        bits, reports = np.empty((len(frames), self.info_bits), np.uint8), []
+        for batch in self._batches(len(frames)):
+            decided, outcomes = self._decode(frames[batch].reshape(-1), detection, decoding)
+            bits[batch], count = scrambled(decided), len(decided)
+            iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
+            converged = [level.converged.reshape(count, -1).all(1).tolist() for level in outcomes]
+            reports += [
+                FrameReport([level[i] for level in iterations], [level[i] for level in converged])
+                for i in range(count)
+            ]
+        return bits.reshape(-1), reports
+
+    def _batches(self, frames: int) -> Iterator[slice]:
+        size = max(1, _BATCH_SYMBOLS // self.symbols)
+        return (slice(first, first + size) for first in range(0, frames, size))
+
+    @abc.abstractmethod
+    def _encode(self, frames: Bits) -> Symbols:
+        """Flat symbols for (frames, info_bits) scrambled bits."""
+
+    @abc.abstractmethod
+    def _decode(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, list[Decoded]]:
+        """(frames, info_bits) scrambled bits, and the outcome of each coded level."""

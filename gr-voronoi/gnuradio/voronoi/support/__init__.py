@@ -1,0 +1,1 @@
+"""What every other package needs: compilation, SIMD lanes, argument checks, fixed hashing."""

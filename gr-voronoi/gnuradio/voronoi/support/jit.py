@@ -1,0 +1,56 @@
+"""The one way in which this package compiles a function."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED_SOURCES = (__file__, str(Path(__file__).with_name("simd.py")))
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first call, release the GIL, and keep the machine code on disk.
+
+    There is no fast-math, so results are the same on every CPU, and no `parallel`, which
+    aborts the process under numba's fallback threading layer when two blocks run at once.
+    """
+    compile_ = functools.partial(numba.njit, nogil=True, error_model="numpy")
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(function, users_folder)
+    try:
+        return cast(Function, compile_(cache=True)(function))
+    except RuntimeError:  # No folder can be written.
+        return cast(Function, compile_()(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def _cache_folder(function: Callable[..., Any], users_folder: str) -> str:
+    """A folder named after the other files whose code the kernel may take in.
+
+    numba notices edits to a kernel's own file only, and would run stale code otherwise.
+    """
+    imported = {
+        value.py_func.__code__.co_filename
+        for value in function.__globals__.values()
+        if is_jitted(value) and value.py_func.__module__ != function.__module__
+    }
+    cache_home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    key = _digest((*_SHARED_SOURCES, *sorted(imported)))
+    return os.path.join(
+        users_folder or cache_home, "gr-voronoi", f"numba-{numba.__version__}-{key}"
+    )
+
+
+@functools.cache
+def _digest(paths: tuple[str, ...]) -> str:
+    return hashlib.sha256(b"".join(Path(path).read_bytes() for path in paths)).hexdigest()[:12]

@@ -1,0 +1,49 @@
+id: voronoi_demapper
+label: Voronoi Demapper
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: string
+    default: 'E8-24'
+    options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096']
+-   id: labeling
+    label: Labeling
+    dtype: string
+    default: 'gray'
+    options: ['gray', 'hybrid']
+
+inputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ voronoi._is_valid.constellation_and_labeling(constellation, labeling) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.demapper(${constellation}, labeling=${labeling})
+
+documentation: |-
+    Decides each point and gives its label. A last partial point is dropped, with a warning.
+
+    Input
+    - symbols: the sent symbols at unit power, plus noise.
+
+    Output
+    - bits: labels, one bit to a byte.
+
+    Parameters
+    - Constellation: A shaping lattice and bits per point, such as E8-24, or square QAM, such as QAM-64. Pick one or type any other.
+    - Labeling: gray, or hybrid (the parity of each coordinate, then Gray labels within that coset).
+
+file_format: 1

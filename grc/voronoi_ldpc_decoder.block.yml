@@ -1,0 +1,62 @@
+id: voronoi_ldpc_decoder
+label: LDPC Decoder (DVB-S2, alist)
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: string
+    default: '2/3'
+    options: ['1/4', '1/3', '2/5', '1/2', '3/5', '2/3', '3/4', '4/5', '5/6', '8/9', '9/10',
+        '1/4short', '1/3short', '2/5short', '1/2short', '3/5short', '2/3short', '3/4short',
+        '4/5short', '5/6short', '8/9short']
+-   id: max_iterations
+    label: Max Iterations
+    dtype: int
+    default: '50'
+    hide: part
+-   id: algorithm
+    label: Algorithm
+    dtype: enum
+    default: 'fast'
+    options: ['fast', 'sum-product']
+    hide: part
+
+inputs:
+-   label: LLRs
+    domain: stream
+    dtype: float
+
+outputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+-   id: stats
+    domain: message
+    optional: true
+
+asserts:
+- ${ voronoi._is_valid.code_name_or_alist(code) }
+- ${ voronoi._is_valid.iterations(max_iterations) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.ldpc_decoder(${code}, max_iterations=${max_iterations}, algorithm='${algorithm}')
+
+documentation: |-
+    Decodes a DVB-S2 code or the code in an alist file, layer by layer. It can stand in for gr-fec's extended decoder. A last partial codeword is dropped, with a warning.
+
+    Input
+    - LLRs: n for each codeword. Positive means 1, and the scale matters.
+
+    Output
+    - bits: k for each codeword, one bit to a byte.
+    - stats (optional message): for each frame, a dictionary with frame, iterations and converged.
+
+    Parameters
+    - Code: a DVB-S2 code (64800 bits, or 16200 with 'short'), or type the path of an alist file.
+    - Max Iterations: decoding stops earlier when every check holds.
+    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter.
+
+file_format: 1

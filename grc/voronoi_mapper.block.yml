@@ -1,0 +1,49 @@
+id: voronoi_mapper
+label: Voronoi Mapper
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: string
+    default: 'E8-24'
+    options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096']
+-   id: labeling
+    label: Labeling
+    dtype: string
+    default: 'gray'
+    options: ['gray', 'hybrid']
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: symbols
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ voronoi._is_valid.constellation_and_labeling(constellation, labeling) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.mapper(${constellation}, labeling=${labeling})
+
+documentation: |-
+    Maps label bits to the points of a Voronoi constellation or of QAM. It does not scramble, so only random bits give unit power. A last partial point is padded with zeros, with a warning.
+
+    Input
+    - bits: labels, one bit to a byte.
+
+    Output
+    - symbols: n/2 for each point of n dimensions.
+
+    Parameters
+    - Constellation: A shaping lattice and bits per point, such as E8-24, or square QAM, such as QAM-64. Pick one or type any other.
+    - Labeling: gray, or hybrid (the parity of each coordinate, then Gray labels within that coset).
+
+file_format: 1

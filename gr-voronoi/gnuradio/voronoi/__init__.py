@@ -50,8 +50,8 @@ def __getattr__(name: str) -> Any:
         if error.name not in ("gnuradio", "pmt"):
             raise
         raise ImportError(
-            f"voronoi.{name} needs GNU Radio 3.10, which this Python cannot import; install it with "
-            "'apt install gnuradio' or 'conda install -c conda-forge gnuradio', or use ./run"
+            f"voronoi.{name} needs GNU Radio 3.10, which this Python cannot import; use ./run, "
+            "'apt install gnuradio' or 'conda install -c conda-forge gnuradio'"
         ) from error
     globals()[name] = getattr(module, name)
     return globals()[name]

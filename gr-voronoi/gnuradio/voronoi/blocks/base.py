@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+
 from gnuradio import blocks, gr
 
 from ..support.arrays import Array
@@ -101,7 +102,7 @@ class Block(gr.hier_block2):  # type: ignore[misc]
         return self._impl.to_basic_block()
 
     def _inlet(self, index: int, port: Port) -> Any:
-        """A stock block behind an input. It sets the buffer's size, and can tell when it is done."""
+        """A stock block behind an input. It sizes the buffer, and can tell when it is done."""
         inlet = blocks.copy(port.itemsize)
         inlet.set_min_output_buffer(0, port.buffer_items)
         self.connect((self, index), inlet)

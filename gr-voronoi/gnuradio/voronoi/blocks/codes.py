@@ -72,7 +72,7 @@ class scrambler(FramedBlock):
 
 
 class interleaver(FramedBlock):
-    """Permutes each codeword of `length` bits as BICM does. A last partial one is padded with zeros."""
+    """Permutes each codeword of `length` bits as BICM does, padding a last partial one."""
 
     def __init__(self, length: int) -> None:
         self._length = frame_length(length)

@@ -6,6 +6,7 @@ import collections
 import threading
 
 import numpy as np
+
 from gnuradio import gr
 
 from ..schemes.multilevel import MOST_LABEL_BITS
@@ -116,6 +117,8 @@ class error_counter(Block):
                 log.warning(
                     "%s: %d reference bits had no received bit to compare", self._label, self._lead
                 )
+            self._waiting.clear()  # Another run starts aligned.
+            self._lead = 0
             if self._title:
                 print(
                     f"{self._title}: {self._errors} errors in {self._bits} bits, BER {self.ber():.3g}",

@@ -131,7 +131,10 @@ def _update_layer(
         to_least = simd.minimum(without_least, _LARGEST_MESSAGE)
         to_second = simd.minimum(_box_plus(least, rest), _LARGEST_MESSAGE)
         to_others = simd.minimum(_box_plus(least, without_least), _LARGEST_MESSAGE)
+        next_home = edges[start, _HOME]
         for edge in range(start, end):
+            # Fetched a turn early: loads wait for the addresses of earlier stores on some CPUs.
+            home, next_home = next_home, edges[np.uint32(min(edge + 1, end - 1)), _HOME]
             at = (edge - start) * _PADDED + strip
             value = simd.load(said, at)
             size = simd.absolute(value)
@@ -142,7 +145,7 @@ def _update_layer(
                 total = simd.add_saturated(value, reply)
                 # Remember what was really added, or saturation would erode the total later.
                 simd.store(messages, edge * _PADDED + strip, total - value)
-                _store_twice(totals, edges[edge, _HOME] + strip, total)
+                _store_twice(totals, home + strip, total)
             else:
                 simd.store(said, at, reply)
 

@@ -9,20 +9,30 @@ from numpy.typing import NDArray
 
 from ..support.arrays import Array
 from ..support.hashing import fixed_words
+from ..support.jit import kernel
 
 
 @functools.lru_cache(maxsize=8)
-def _orders(length: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _orders(length: int) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
     """Output i is the input whose fixed word is the i-th smallest. No two words are equal."""
     forward = np.argsort(fixed_words(length))
-    return forward, np.argsort(forward)
+    return forward.astype(np.uint32), np.argsort(forward).astype(np.uint32)
 
 
 def interleaved(words: Array) -> Array:
     """Permute each row of (codewords, n)."""
-    return words.take(_orders(words.shape[1])[0], axis=1)
+    return _permuted(words, _orders(words.shape[1])[0])
 
 
 def deinterleaved(words: Array) -> Array:
     """Undo `interleaved`."""
-    return words.take(_orders(words.shape[1])[1], axis=1)
+    return _permuted(words, _orders(words.shape[1])[1])
+
+
+@kernel
+def _permuted(words: Array, order: NDArray[np.uint32]) -> Array:
+    result = np.empty(words.shape, words.dtype)
+    for word in range(len(words)):
+        for i in range(len(order)):
+            result[word, i] = words[word, order[i]]
+    return result

@@ -84,7 +84,7 @@ class LdpcCode(abc.ABC):
     @property
     @abc.abstractmethod
     def _checks(self) -> Checks:
-        """The parity-check matrix, with rows in the order in which a layered decoder visits them."""
+        """The parity-check matrix, its rows in the order that a layered decoder follows."""
 
     @abc.abstractmethod
     def _encode(self, info: Bits) -> Bits:
@@ -92,8 +92,6 @@ class LdpcCode(abc.ABC):
 
     def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
         """Decode (codewords, n) LLRs."""
-        checks = self._checks
-        words, *outcome = decode_layered(
-            llrs, checks.starts, checks.columns, decoding.max_iterations
-        )
-        return Decoded(words.take(self.info_positions, axis=1), *outcome)
+        starts, columns = self._checks.starts, self._checks.columns
+        words, spent, converged = decode_layered(llrs, starts, columns, decoding.max_iterations)
+        return Decoded(words.take(self.info_positions, axis=1), spent, converged)

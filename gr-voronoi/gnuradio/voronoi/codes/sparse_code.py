@@ -91,7 +91,7 @@ def _fill_parity(
     repairs: Array,
     leads: Array,
 ) -> None:
-    """Substitute with the gap bits at zero, see what the gap checks ask for, and substitute again."""
+    """Substitute with the gap bits at zero, set those by the gap checks, and substitute again."""
     half, one = repairs.shape[1] // 2, np.uint64(1)
     state = np.empty(2 * half, np.uint64)  # The syndrome, then the gap bits to flip.
     for word in words:

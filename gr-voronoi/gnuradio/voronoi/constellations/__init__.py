@@ -97,4 +97,5 @@ def _nearest_sizes(family: str, wanted: int, sizes: list[int]) -> str:
     near = [size for size in sizes if size < wanted][-1:] + [
         size for size in sizes if size > wanted
     ][:1]
-    return f"the nearest {'are' if len(near) > 1 else 'is'} {listed(f'{family}-{size}' for size in near)}"
+    names = listed(f"{family}-{size}" for size in near)
+    return f"the nearest {'are' if len(near) > 1 else 'is'} {names}"

@@ -130,7 +130,8 @@ class CoordinateLabeling(Labeling):
 
     def __init__(self, constellation: GridConstellation, low_widths: Sequence[int]) -> None:
         self._grid = constellation
-        self._widths = [np.full(constellation.dimension, width, np.int32) for width in low_widths]
+        n = constellation.dimension
+        self._widths: list[Integers] = [np.full(n, width, np.int32) for width in low_widths]
         self._widths.append(constellation._index_bits - np.int32(sum(low_widths)))
         self._shifts = [sum(low_widths[:level]) for level in range(len(self._widths))]
         self.level_bits = tuple(int(widths.sum()) for widths in self._widths)

@@ -32,22 +32,19 @@ def nearest_indices(values: Floats, basis: Integers, index_bits: Integers) -> In
     Products may wrap around: that adds multiples of 2^32, which lie in Λs.
     """
     count, n = values.shape
-    indices = np.empty((count, n), np.int32)
-    flat_values, flat_indices = values.reshape(-1), indices.reshape(-1)
-    for i in range(len(flat_values)):
-        flat_indices[i] = 0.0 if np.isnan(flat_values[i]) else np.rint(flat_values[i])
+    indices = np.empty((count + _LANES) * n, np.int32)  # Room for a whole last tile.
+    flat = values.reshape(-1)
+    for i in range(len(flat)):
+        indices[i] = 0.0 if np.isnan(flat[i]) else np.rint(flat[i])
     tile = np.zeros((n, _LANES), np.int32)
-    for first in range(0, count, _LANES):
-        rows = indices[first : first + _LANES]
-        for lane in range(len(rows)):
-            for i in range(n):
-                tile[i, lane] = rows[lane, i]
+    for first in range(0, count * n, _LANES * n):
+        for i in range(n):
+            simd.store(tile, i * _LANES, simd.load_strided(indices, first + i, n))
         for i in range(n - 1, -1, -1):
             excess = simd.load(tile, i * _LANES) >> index_bits[i]
             for j in range(i + 1):
                 if basis[i, j]:
                     simd.store(tile, j * _LANES, simd.load(tile, j * _LANES) - excess * basis[i, j])
-        for lane in range(len(rows)):
-            for i in range(n):
-                rows[lane, i] = tile[i, lane]
-    return indices
+        for i in range(n):
+            simd.store_strided(indices, first + i, n, simd.load(tile, i * _LANES))
+    return indices[: count * n].reshape(count, n)

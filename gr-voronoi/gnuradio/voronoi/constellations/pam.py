@@ -2,7 +2,7 @@
 
 An integer's label is the Gray code of its `width` low bits. The sums are worked out once for
 each noise level, on a fine grid, and then interpolated. Max-log LLRs bend only at multiples of
-one half, which are grid points, so they come out exact.
+one half, which are grid points, so they come out exact; the others are within 0.5 %.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from ..support.arrays import Floats, Llrs
 from ..support.jit import kernel
 
 _STEPS = 128  # Table entries per unit.
+_RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
 
 
@@ -111,13 +112,26 @@ def _look_up_bounded(
 
 @kernel
 def _look_up_periodic(values: Floats, table: Llrs, llrs: Llrs) -> None:
-    wrap = len(table) - 2
-    for bit in range(table.shape[1]):
-        for i in range(len(values)):
-            is_erased = np.isnan(values[i])
-            position = 0.0 if is_erased else values[i] * _STEPS
+    """In two passes, because the first vectorises well and the second does not."""
+    entries, width = len(table) - 1, table.shape[1]
+    # Each entry's value and slope. The extra entry is for erasures.
+    lines = np.zeros((width, 2 * entries + 2), np.float32)
+    for bit in range(width):
+        for entry in range(entries):
+            lines[bit, 2 * entry] = table[entry, bit]
+            lines[bit, 2 * entry + 1] = table[entry + 1, bit] - table[entry, bit]
+    places, parts = np.empty(_RUN, np.uint32), np.empty(_RUN, np.float32)
+    for first in range(0, len(values), _RUN):
+        run, out = values[first : first + _RUN], llrs[first:].reshape(-1)
+        for i in range(len(run)):
+            is_erased = np.isnan(run[i])
+            position = 0.0 if is_erased else run[i] * _STEPS
             below = np.floor(position)
-            entry = np.uint32(np.int64(below) & wrap)
-            start, end = table[entry, bit], table[np.uint32(entry + 1), bit]
-            llr = start + np.float32(position - below) * (end - start)
-            llrs[i, bit] = np.float32(0) if is_erased else llr
+            parts[i] = position - below
+            wrapped = np.int32(below - entries * np.floor(below * (1.0 / entries)))
+            places[i] = 2 * (entries if is_erased else wrapped)
+        for bit in range(width):
+            line, at = lines[bit], np.uint64(bit)
+            for i in range(len(run)):
+                out[at] = line[places[i]] + parts[i] * line[places[i] + np.uint32(1)]
+                at += np.uint64(width)

@@ -33,7 +33,7 @@ class SquareQam(GridConstellation):
         return self.bits_per_point // 2
 
     def _centred_points(self, indices: Integers) -> Floats:
-        return indices - (self._side - 1) / 2
+        return np.subtract(indices, (self._side - 1) / 2, dtype=np.float64)
 
     def _nearest(self, view: CosetView) -> Integers:
         return _round_and_clip(view.values.reshape(-1), self._side >> view.shift).reshape(-1, 2)

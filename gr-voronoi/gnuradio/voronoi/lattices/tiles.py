@@ -12,8 +12,11 @@ LANES = simd.LANES[64]
 @kernel
 def fill_tile(points: Floats, first: int, tile: Floats) -> int:
     """Copy the points from `first` on into an (n, LANES) tile, and count those that exist."""
-    count = min(LANES, len(points) - first)
-    for lane in range(count):
-        for i in range(points.shape[1]):
-            tile[i, lane] = points[first + lane, i]
+    count, n = min(LANES, len(points) - first), points.shape[1]
+    for i in range(n):
+        if count == LANES:
+            simd.store(tile, i * LANES, simd.load_strided(points, first * n + i, n))
+        else:
+            for lane in range(count):
+                tile[i, lane] = points[first + lane, i]
     return count

@@ -21,7 +21,7 @@ def triangular_basis(spanning: ArrayLike) -> NDArray[np.int64]:
         active = [row for row in rows if row[column]]
         rows = [row for row in rows if not row[column]]
         while len(active) > 1:
-            pivot, *others = sorted(active, key=lambda row: abs(row[column]))  # noqa: B023
+            pivot, *others = sorted(active, key=lambda row: abs(row[column]))
             reduced = [row - row[column] // pivot[column] * pivot for row in others]
             rows += [row for row in reduced if not row[column]]
             active = [pivot, *(row for row in reduced if row[column])]

@@ -82,7 +82,8 @@ class MultilevelScheme(Scheme):
         shares, outcomes = [], []
         for level in self.levels:
             if level.code:
-                llrs = self._labeling.llrs(symbols, earlier, detection).reshape(-1, level.code.n)
+                llrs = self._labeling.llrs(symbols, earlier, detection)
+                llrs = llrs.reshape(-1, level.code.n)
                 llrs = deinterleaved(llrs) if self._interleave else llrs
                 outcomes.append(level.code._decode(llrs, decoding))
                 info = outcomes[-1].bits

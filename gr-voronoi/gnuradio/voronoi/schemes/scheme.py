@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import dataclasses
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -108,7 +109,9 @@ class Scheme(abc.ABC):
             decided, outcomes = self._decode(frames[batch].reshape(-1), detection, decoding)
             bits[batch], count = scrambled(decided), len(decided)
             iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
-            converged = [level.converged.reshape(count, -1).all(1).tolist() for level in outcomes]
+            converged: list[Any] = [
+                level.converged.reshape(count, -1).all(1).tolist() for level in outcomes
+            ]
             reports += [
                 FrameReport([level[i] for level in iterations], [level[i] for level in converged])
                 for i in range(count)

@@ -21,6 +21,10 @@ Symbols = NDArray[np.complex64]
 
 SNR_LIMITS_DB = (-50.0, 150.0)
 
+# glibc hands freed memory back to the system until it has seen a block this large freed, and
+# each frame's temporary arrays would then be paged in afresh, at half the speed.
+np.empty(2**24, np.uint8)
+
 
 def as_bits(bits: ArrayLike, multiple: int, unit: str) -> Bits:
     """Flat uint8 bits, in whole `unit`s of `multiple` bits."""
@@ -34,8 +38,9 @@ def as_bits(bits: ArrayLike, multiple: int, unit: str) -> Bits:
     else:
         binary = bool(((array == 0) | (array == 1)).all())
     if not binary:
+        culprit = array[(array != 0) & (array != 1)][0]
         raise ValueError(
-            f"bits must be 0 or 1, one to a byte, but one is {array[(array != 0) & (array != 1)][0]}; "
+            f"bits must be 0 or 1, one to a byte, but one is {culprit}; "
             "unpack bytes first (numpy.unpackbits, or the Unpack K Bits block)"
         )
     return _whole(array, np.uint8, multiple, "bits", unit)

@@ -64,6 +64,62 @@ def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return (types.none(array, types.intp, vector), build) if fits else None
 
 
+def _lane_addresses(context: Any, builder: Any, array_type: Any, values: Any) -> list[Any]:
+    array, index, stride = values[:3]
+    first = builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+    lanes = range(Vector(array_type.dtype).lanes)
+    return [builder.gep(first, [builder.mul(stride, stride.type(lane))]) for lane in lanes]
+
+
+def _load_strided(_: Any, array: Any, index: Any, stride: Any) -> Any:
+    """`load`, taking every `stride`-th item. Scalar loads beat a gather instruction."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        for lane, address in enumerate(_lane_addresses(context, builder, array, values)):
+            vector = builder.insert_element(vector, builder.load(address), cgutils.int32_t(lane))
+        return vector
+
+    signature = Vector(array.dtype)(array, types.intp, types.intp)
+    return (signature, build) if array.layout == "C" else None
+
+
+def _store_strided(_: Any, array: Any, index: Any, stride: Any, vector: Any) -> Any:
+    """`store`, to every `stride`-th item."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        for lane, address in enumerate(_lane_addresses(context, builder, array, values)):
+            builder.store(builder.extract_element(values[3], cgutils.int32_t(lane)), address)
+        return context.get_dummy_value()
+
+    fits = array.layout == "C" and vector == Vector(array.dtype)
+    return (types.none(array, types.intp, types.intp, vector), build) if fits else None
+
+
+def _word_address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    address = _address(context, builder, array_type, array, index)
+    return builder.bitcast(address, ir.IntType(64).as_pointer())
+
+
+def _load_word(_: Any, array: Any, index: Any) -> Any:
+    """Eight bytes from `index` on, as one uint64 with the first byte lowest."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.load(_word_address(context, builder, array, *values), align=1)
+
+    return (types.uint64(array, types.intp), build) if array.layout == "C" else None
+
+
+def _store_word(_: Any, array: Any, index: Any, word: Any) -> Any:
+    """The reverse of `load_word`."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        builder.store(values[2], _word_address(context, builder, array, *values[:2]), align=1)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, types.uint64), build) if array.layout == "C" else None
+
+
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Typing and code for `emit(builder, vector_type, *vectors)`, spreading scalar operands."""
 
@@ -158,6 +214,10 @@ _operator(operator.rshift, "lshr")
 
 load = intrinsic(_load)
 store = intrinsic(_store)
+load_strided = intrinsic(_load_strided)
+store_strided = intrinsic(_store_strided)
+load_word = intrinsic(_load_word)
+store_word = intrinsic(_store_word)
 any_negative = intrinsic(_any_negative)
 # filled(like, value): `value` in every lane of a vector of the same type as `like`.
 filled = _binary(lambda builder, vector, like, value: value)

@@ -1,0 +1,37 @@
+"""Draw a flowgraph as GRC shows it. It needs a display; xvfb-run will do.
+
+./run python docs/draw_flowgraph.py examples/mlcm_stages_gr_fec.grc docs/flowgraph.png
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+
+import gi
+
+
+def main(flowgraph: str, picture: str) -> None:
+    os.environ["GRC_BLOCKS_PATH"] = str(Path(__file__).parents[1] / "grc")
+    gi.require_version("Gtk", "3.0")
+    gi.require_version("PangoCairo", "1.0")
+    from gi.repository import Gtk
+
+    from gnuradio import gr
+    from gnuradio.grc.gui import Utils
+    from gnuradio.grc.gui.Platform import Platform
+
+    application = Gtk.Application()
+    application.set_default()
+    platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+    application.config = platform.config
+    platform.build_library()
+    graph = platform.make_flow_graph(flowgraph)
+    graph.update()
+    graph.update_elements_to_draw()
+    Utils.make_screenshot(graph, picture)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

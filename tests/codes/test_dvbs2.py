@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+
+from gnuradio import dtv, voronoi
+from gnuradio.voronoi.codes import standard_names
+from gnuradio.voronoi.codes.ldpc import Decoding
+from helpers.data import bpsk_llrs, random_bits
+from helpers.flowgraphs import through
+from helpers.processes import isolated
+
+# ETSI EN 302 307-1, Table 13: the Es/N0 at which QPSK is all but free of errors.
+STANDARD_SNR_DB = {
+    "1/4": -2.35,
+    "1/3": -1.24,
+    "2/5": -0.30,
+    "1/2": 1.00,
+    "3/5": 2.23,
+    "2/3": 3.10,
+    "3/4": 4.03,
+    "4/5": 4.68,
+    "5/6": 5.18,
+    "8/9": 6.20,
+    "9/10": 6.42,
+}
+
+
+def test_there_are_21_codes():
+    assert len(standard_names()) == 21
+
+
+@pytest.mark.parametrize("name", standard_names())
+@isolated
+def test_the_encoder_is_bit_exact_with_gr_dtv(name, rng):
+    code = voronoi.ldpc_code(name)
+    size = dtv.FECFRAME_SHORT if "short" in name else dtv.FECFRAME_NORMAL
+    rate = getattr(dtv, "C" + name.removesuffix("short").replace("/", "_"))
+    bits = random_bits(rng, 2 * code.k)
+    theirs = through(
+        bits, [dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, size, rate, dtv.MOD_OTHER)], np.uint8
+    )
+    assert np.array_equal(code.encode(bits), theirs)
+    assert np.array_equal(theirs.reshape(2, -1)[:, code.info_positions].ravel(), bits)
+
+
+@pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
+@pytest.mark.parametrize("name", standard_names())
+def test_decoding_works_at_the_standards_snr_and_stops_early(name, algorithm, rng):
+    code = voronoi.ldpc_code(name)
+    snr_db = STANDARD_SNR_DB[name.removesuffix("short")] + 0.6 * ("short" in name)
+    bits = random_bits(rng, (20 if algorithm == "fast" else 1, code.k))
+    llrs = bpsk_llrs(rng, code._encode(bits), snr_db).astype(np.float32)
+    decoded = code._decode(llrs, Decoding(50, algorithm))
+    # Rate 2/3 has codewords of weight 9, on which any decoder now and then settles.
+    assert np.count_nonzero(decoded.bits != bits) <= (4 if name == "2/3" else 0)
+    assert decoded.converged.mean() >= 0.95
+    assert 2 < decoded.iterations.mean() < 35
+
+
+@pytest.mark.parametrize(("name", "snr_db"), [("1/4", -3.13), ("2/5", -0.72), ("9/10", 6.2)])
+def test_the_fast_decoder_is_within_five_hundredths_of_a_db_of_sum_product(name, snr_db):
+    code = voronoi.ldpc_code(name)
+
+    def errors(algorithm, at_db):
+        rng = np.random.default_rng(1)
+        bits = random_bits(rng, 16 * code.k)
+        llrs = bpsk_llrs(rng, code.encode(bits), at_db)
+        return np.count_nonzero(code.decode(llrs, algorithm=algorithm) != bits)
+
+    assert errors("fast", snr_db + 0.05) < errors("sum-product", snr_db)
+
+
+@pytest.mark.parametrize("name", standard_names())
+def test_no_wrong_bit_escapes_the_fast_decoders_check(name, rng):
+    code = voronoi.ldpc_code(name)
+    ends = [0, 359, code.k - 1, code.k, code.n - 2, code.n - 1]
+    places = [*ends, *rng.integers(0, code.n, 40)]
+    bits = np.tile(random_bits(rng, code.k), (len(places) + 1, 1))
+    llrs = 2 * code._encode(bits).astype(np.float32) - 1
+    llrs *= 6
+    llrs[np.arange(len(places)), places] *= -0.2
+    decoded = code._decode(llrs, Decoding())
+    assert np.array_equal(decoded.bits, bits)
+    assert decoded.converged.all()
+    assert (decoded.iterations > 0).tolist() == [True] * len(places) + [False]
+
+
+@pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
+def test_erased_and_infinite_llrs_decode(algorithm, rng):
+    code = voronoi.ldpc_code("1/2short")
+    bits = random_bits(rng, code.k)
+    llrs = np.where(code.encode(bits), np.inf, -np.inf)
+    llrs[rng.random(code.n) < 0.3] = np.nan
+    assert np.array_equal(code.decode(llrs, algorithm=algorithm), bits)
+
+
+@pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
+def test_silence_and_noise_do_not_pass_for_codewords(algorithm, rng):
+    code = voronoi.ldpc_code("2/3short")
+    llrs = np.array(
+        [np.zeros(code.n), np.full(code.n, np.nan), rng.normal(size=code.n)], np.float32
+    )
+    decoded = code._decode(llrs, Decoding(7, algorithm))
+    assert not decoded.converged.any()
+    assert decoded.iterations.tolist() == [7, 7, 7]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: voronoi.ldpc_code("4/6"), "DVB-S2 has 1/4"),
+        (lambda: voronoi.ldpc_code("9/10short"), "all but the last"),
+        (lambda: voronoi.ldpc_code(2 / 3), "in quotes"),
+        (lambda: voronoi.ldpc_code("2/3").decode(np.zeros(64800, np.uint8)), "signed"),
+        (
+            lambda: voronoi.ldpc_code("2/3").decode(np.zeros(64800), max_iterations=0),
+            "max_iterations",
+        ),
+    ],
+)
+def test_bad_arguments_are_refused(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+# Tests that run with an empty home folder still share the compiled kernels.
+_cache_home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+os.environ.setdefault("NUMBA_CACHE_DIR", str(_cache_home))
+os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
+os.environ["GR_CONF_LOG_LOG_LEVEL"] = "warn"
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2718)

@@ -1,0 +1,71 @@
+import re
+
+import pytest
+
+from helpers.companion import EXAMPLES, compile_flowgraph
+from helpers.processes import ROOT, environment, python
+
+# For each example: (its counters' labels, bits, the range of their error rates)
+HEADLESS = {
+    "uncoded_link": (["Leech-96", "QAM-256"], 4_800_000, (1e-3, 2e-3)),
+    "bicm_gr_fec": (["E8-48 BICM"], 902 * 40, (0, 0)),
+    "mlcm_stages_gr_fec": (["E8-24 MLCM"], 4502 * 40, (1e-4, 1.81e-3)),
+    "dvbs2_gr_dtv": (["E8-48 BICM"], 58320 * 40, (0, 0)),
+}
+
+DRIVE_QT = """
+import time
+from PyQt5 import Qt
+import qt_link
+
+application = Qt.QApplication([])
+window = qt_link.qt_link()
+window.start()
+getattr(window, "flowgraph_started", None) and window.flowgraph_started.set()
+window.show()
+
+def wait_for(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+
+def shown():
+    return [float(label.text()) for label in (window._vc_label_label, window._qam_label_label)]
+
+wait_for(lambda: 0 < shown()[0] < 1.81e-3 < shown()[1])
+window.set_snr_db(30)
+wait_for(lambda: shown() == [0, 0])
+window.stop()
+window.wait()
+print(window.vc_decoder.snr_db(), window.qam_channel.snr_db(), flush=True)
+"""
+
+
+def test_every_example_is_run_here():
+    assert {path.stem for path in EXAMPLES} == {*HEADLESS, "qt_link"}
+
+
+def counts(*command):
+    found = re.findall(r"^(.+): (\d+) errors in (\d+) bits", python(*command).stdout, re.M)
+    return {label: (int(errors), int(bits)) for label, errors, bits in found}
+
+
+@pytest.mark.parametrize("name", HEADLESS)
+def test_a_headless_example_ends_with_the_expected_error_rate(name, tmp_path):
+    labels, bits, (low, high) = HEADLESS[name]
+    assert "Traceback" not in compile_flowgraph(ROOT / "examples" / f"{name}.grc", tmp_path)
+    results = counts(tmp_path / f"{name}.py")
+    assert sorted(results) == labels
+    assert all(count == bits and low <= errors / bits <= high for errors, count in results.values())
+
+
+def test_the_snr_of_an_example_can_be_set_on_the_command_line(tmp_path):
+    compile_flowgraph(ROOT / "examples" / "dvbs2_gr_dtv.grc", tmp_path)
+    errors, bits = counts(tmp_path / "dvbs2_gr_dtv.py", "--snr-db", "33")["E8-48 BICM"]
+    assert errors / bits > 0.01
+
+
+def test_the_qt_example_shows_the_gain_and_follows_the_slider(tmp_path):
+    compile_flowgraph(ROOT / "examples" / "qt_link.grc", tmp_path)
+    env = environment(QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
+    assert python("-c", DRIVE_QT, env=env, cwd=tmp_path).stdout.split() == ["30.0", "30.0"]

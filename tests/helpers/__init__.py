@@ -1,0 +1,1 @@
+"""What the tests share, and the independent methods that they check against."""

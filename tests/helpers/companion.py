@@ -1,0 +1,59 @@
+"""Writing flowgraphs for GRC, and compiling them with the real grcc."""
+
+import yaml
+
+from .flowgraphs import PREFIX
+from .processes import ROOT, environment, python
+
+GRCC = PREFIX / "bin" / "grcc"
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+DEFINITIONS = {
+    definition["id"]: definition
+    for definition in (
+        yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.yml"))
+    )
+}
+
+
+def compile_flowgraph(path, folder, status=0):
+    """Returns what grcc printed."""
+    env = environment(HOME=folder, GRC_BLOCKS_PATH=ROOT / "grc")
+    done = python(GRCC, "-o", folder, path, env=env, status=status)
+    return done.stdout + done.stderr
+
+
+def write_flowgraph(path, wanted):
+    """Each (block id, parameters) between null sources and sinks. It is never started."""
+    nodes, connections = [], []
+
+    def add(name, kind, parameters):
+        nodes.append(
+            {"name": name, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
+        )
+
+    for number, (kind, parameters) in enumerate(wanted):
+        name = f"{kind}_{number}"
+        add(name, kind, parameters)
+        for side, end in (("inputs", "blocks_null_source"), ("outputs", "blocks_null_sink")):
+            ports = [port for port in DEFINITIONS[kind][side] if port["domain"] == "stream"]
+            ports = [port for port in ports if "hide" not in port or "level" in parameters]
+            for index, port in enumerate(
+                ports * (2 if ports and "multiplicity" in ports[0] else 1)
+            ):
+                other = f"{name}_{side}_{index}"
+                add(other, end, {"type": port["dtype"]})
+                pair = (
+                    [other, "0", name, str(index)]
+                    if side == "inputs"
+                    else [name, str(index), other, "0"]
+                )
+                connections.append(pair)
+    options = {"parameters": {"id": path.stem, "generate_options": "no_gui"}, "states": {}}
+    graph = {
+        "options": options,
+        "blocks": nodes,
+        "connections": connections,
+        "metadata": {"file_format": 1},
+    }
+    path.write_text(yaml.safe_dump(graph, sort_keys=False))
+    return path

@@ -1,0 +1,54 @@
+"""Running blocks in the real scheduler."""
+
+from pathlib import Path
+
+import numpy as np
+import pmt
+
+from gnuradio import blocks, gr
+
+PREFIX = Path(gr.prefix())
+STOCK_ALIST = str(PREFIX / "share/gnuradio/fec/ldpc/n_1800_k_0902_gap_28.alist")
+
+_SUFFIXES = {np.uint8: "b", np.float32: "f", np.complex64: "c"}
+
+
+def source(items, *, repeat=False, tags=()):
+    make = getattr(blocks, f"vector_source_{_SUFFIXES[items.dtype.type]}")
+    return make(items.tolist(), repeat, 1, list(tags))
+
+
+def sink(dtype):
+    return getattr(blocks, f"vector_sink_{_SUFFIXES[dtype]}")()
+
+
+def tag(offset, key="mark"):
+    made = gr.tag_t()
+    made.offset, made.key, made.value = offset, pmt.intern(key), pmt.from_long(offset)
+    return made
+
+
+def through(items, chain, dtype):
+    """What comes out of a chain of blocks."""
+    graph, end = gr.top_block(), sink(dtype)
+    graph.connect(source(items), *chain, end)
+    graph.run()
+    return np.array(end.data(), dtype)
+
+
+def messages(debug):
+    return [pmt.to_python(debug.get_message(i)) for i in range(debug.num_messages())]
+
+
+class Chopper(gr.sync_block):
+    """Passes items on in random counts, and remembers them."""
+
+    def __init__(self, dtype, most, seed=0):
+        super().__init__("chopper", [dtype], [dtype])
+        self._most, self._rng, self.counts = most, np.random.default_rng(seed), []
+
+    def work(self, inputs, outputs):
+        count = min(len(inputs[0]), int(self._rng.integers(1, self._most + 1)))
+        outputs[0][:count] = inputs[0][:count]
+        self.counts.append(count)
+        return count

@@ -154,7 +154,8 @@ def main() -> None:
     print(table(lines))
     starts = [seconds_to_first_frame() for _ in range(4)][1:]
     print(
-        f"\nFrom starting Python to a decoded frame, kernels cached: {statistics.median(starts):.1f} s"
+        "\nFrom starting Python to a decoded frame, kernels cached: "
+        f"{statistics.median(starts):.1f} s"
     )
 
 

@@ -16,17 +16,19 @@ def main(flowgraph: str, picture: str) -> None:
     os.environ["GRC_BLOCKS_PATH"] = str(Path(__file__).parents[1] / "grc")
     gi.require_version("Gtk", "3.0")
     gi.require_version("PangoCairo", "1.0")
-    from gi.repository import Gtk
-
     from gnuradio import gr
-    from gnuradio.grc.gui import Utils
     from gnuradio.grc.gui.Platform import Platform
 
-    application = Gtk.Application()
-    application.set_default()
+    # GRC's modules import each other, and load only in this order.
+    # isort: split
+    from gnuradio.grc.gui import Utils
+    from gnuradio.grc.gui.Application import Application
+
     platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
-    application.config = platform.config
     platform.build_library()
+    application = Application([], platform)
+    application.register()
+    application.do_activate()  # The canvas needs GRC's main window.
     graph = platform.make_flow_graph(flowgraph)
     graph.update()
     graph.update_elements_to_draw()

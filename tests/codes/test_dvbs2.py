@@ -69,6 +69,13 @@ def test_the_fast_decoder_is_within_five_hundredths_of_a_db_of_sum_product(name,
     assert errors("fast", snr_db + 0.05) < errors("sum-product", snr_db)
 
 
+@pytest.mark.parametrize(("name", "snr_db"), [("1/4short", -3.4), ("2/5short", -0.2)])
+def test_saturation_never_undoes_a_frame_that_is_all_but_decoded(name, snr_db, rng):
+    code = voronoi.ldpc_code(name)
+    bits = random_bits(rng, 1000 * code.k)
+    assert np.array_equal(code.decode(bpsk_llrs(rng, code.encode(bits), snr_db)), bits)
+
+
 @pytest.mark.parametrize("name", standard_names())
 def test_no_wrong_bit_escapes_the_fast_decoders_check(name, rng):
     code = voronoi.ldpc_code(name)

@@ -32,7 +32,8 @@ class ldpc_encoder(FramedBlock):
 class ldpc_decoder(FramedBlock):
     """n LLRs in (positive means 1), k bits out. The options are those of `LdpcCode.decode`.
 
-    For each codeword, the port `stats` sends a dictionary with `frame`, `iterations` and `converged`.
+    For each codeword, the port `stats` sends a dictionary with `frame`, `iterations` and
+    `converged`.
     """
 
     def __init__(

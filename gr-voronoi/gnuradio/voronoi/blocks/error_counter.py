@@ -26,7 +26,8 @@ class error_counter(Block):
     """Counts where the bits on input 1 differ from the reference bits on input 0.
 
     The inputs are read independently, so one source can feed both the link and the reference
-    with no buffer set by hand. Bits beyond the end of the reference, such as padding, are not counted.
+    with no buffer set by hand. Bits beyond the end of the reference, such as padding, are not
+    counted.
 
     After each `window` bits, the port `stats` sends a dictionary with the
     totals `bits`, `errors` and `ber`, and the last window's `recent_ber`.
@@ -121,7 +122,8 @@ class error_counter(Block):
             self._lead = 0
             if self._title:
                 print(
-                    f"{self._title}: {self._errors} errors in {self._bits} bits, BER {self.ber():.3g}",
+                    f"{self._title}: {self._errors} errors in {self._bits} bits, BER "
+                    f"{self.ber():.3g}",
                     flush=True,
                 )
 

@@ -77,7 +77,8 @@ def run(arguments: argparse.Namespace) -> Report:
             }
         )
     heading = (
-        f"{path.name}, {size} bytes{f', sent {copies} times' * (copies > 1)}, at an SNR of {snr_db:.2f} dB\n"
+        f"{path.name}, {size} bytes{f', sent {copies} times' * (copies > 1)}, at an SNR of "
+        f"{snr_db:.2f} dB\n"
         "file -> encoder -> mapper -> AWGN channel -> demapper -> decoder -> error counter"
     )
     coded = [level.code is not None for level in chosen.levels]
@@ -120,8 +121,9 @@ def _explanation(results: list[dict[str, Any]], coded: list[bool]) -> str:
         notes.append("Nothing corrects errors in an uncoded scheme.")
     elif not all(coded):
         notes.append(
-            "Where the frames decode, the errors left are MLCM's uncoded floor: the upper bits of each "
-            "coordinate have no code. An outer code removes them, up to a bit error rate of 1.81e-3."
+            "Where the frames decode, the errors left are MLCM's uncoded floor: the upper "
+            "bits of each coordinate have no code. An outer code removes them, up to a bit error "
+            "rate of 1.81e-3."
         )
     if any(result["failed_frames"] for result in results):
         notes.append("Where frames do not decode, the SNR is too low for that scheme.")

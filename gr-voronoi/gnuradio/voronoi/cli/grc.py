@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> Report:
         lines.append(f"{done['python']} imports this package through {done['link']}.")
     if not done["python_has_numba"]:
         tell(
-            f"GRC's Python, {done['python']}, has no numba. Install it ('apt install python3-numba' or "
-            "'conda install numba'), or start GRC with 'gr_voronoi grc'."
+            f"GRC's Python, {done['python']}, has no numba. Install it ('apt install "
+            "python3-numba' or 'conda install numba'), or start GRC with 'gr_voronoi grc'."
         )
     return Report("\n".join(lines), done)

@@ -104,23 +104,41 @@ def _store_twice(totals: Array, at: int, values: Any) -> None:
 
 
 @kernel
+def _said(total: Any, message: Any) -> Any:
+    """What a bit tells a check. It is never -128, which has no magnitude in 8 bits."""
+    return simd.maximum(simd.subtract_saturated(total, message), -_CERTAIN)
+
+
+@kernel
+def _replace_message(messages: Array, at: int, total: Any, reply: Any) -> Any:
+    """The bit's new total. The message moves only as far as the total can.
+
+    That keeps the total exactly the channel's LLR plus its messages. Otherwise saturation would
+    eat into the channel's LLR, and a frame that is all but decoded could fall apart.
+    """
+    message = simd.load(messages, at)
+    updated = simd.add_saturated(total, reply - message)
+    simd.store(messages, at, message + (updated - total))
+    return updated
+
+
+@kernel
 def _update_layer(
-    totals: Array, messages: Array, said: Array, edges: Integers, start: int, repeats: int, end: int
+    totals: Array, messages: Array, held: Array, edges: Integers, start: int, repeats: int, end: int
 ) -> None:
     # All reads come first, because writing turns a group to this layer's rotation.
     for edge in range(start, end):
+        read = edges[edge, _READ]
         for strip in range(0, _PADDED, _WIDTH):
-            total = simd.load(totals, edges[edge, _READ] + strip)
-            value = simd.subtract_saturated(total, simd.load(messages, edge * _PADDED + strip))
-            # -128 has no magnitude in 8 bits.
-            simd.store(said, (edge - start) * _PADDED + strip, simd.maximum(value, -_CERTAIN))
+            simd.store(held, (edge - start) * _PADDED + strip, simd.load(totals, read + strip))
 
     for strip in range(_LAST_STRIP, -1, -_WIDTH):
         # The two smallest magnitudes, and the box-plus of all others.
-        least = second = rest = simd.filled(simd.load(said, 0), _CERTAIN)
+        least = second = rest = simd.filled(simd.load(held, 0), _CERTAIN)
         signs = simd.filled(least, 0)
         for edge in range(start, end):
-            value = simd.load(said, (edge - start) * _PADDED + strip)
+            total = simd.load(held, (edge - start) * _PADDED + strip)
+            value = _said(total, simd.load(messages, edge * _PADDED + strip))
             size = simd.absolute(value)
             signs = signs ^ value
             not_least = simd.maximum(least, size)
@@ -136,41 +154,41 @@ def _update_layer(
             # Fetched a turn early: loads wait for the addresses of earlier stores on some CPUs.
             home, next_home = next_home, edges[np.uint32(min(edge + 1, end - 1)), _HOME]
             at = (edge - start) * _PADDED + strip
-            value = simd.load(said, at)
+            total = simd.load(held, at)
+            value = _said(total, simd.load(messages, edge * _PADDED + strip))
             size = simd.absolute(value)
             reply = simd.where_equal(size, second, to_second, to_others)
             reply = simd.where_equal(size, least, to_least, reply)
             reply = simd.where_less(signs ^ value, 0, 0 - reply, reply)
             if edge < repeats:
-                total = simd.add_saturated(value, reply)
-                # Remember what was really added, or saturation would erode the total later.
-                simd.store(messages, edge * _PADDED + strip, total - value)
+                total = _replace_message(messages, edge * _PADDED + strip, total, reply)
                 _store_twice(totals, home + strip, total)
             else:
-                simd.store(said, at, reply)
+                simd.store(held, at, reply)
 
     for edge in range(repeats, end):
         row = (edge - start) * _PADDED
         for strip in range(0, _PADDED, _WIDTH):
-            total = simd.load(totals, edges[edge, _REREAD] + strip)
-            value = simd.subtract_saturated(total, simd.load(messages, edge * _PADDED + strip))
-            total = simd.add_saturated(value, simd.load(said, row + strip))
-            simd.store(messages, edge * _PADDED + strip, total - value)
-            simd.store(said, row + strip, total)
+            total, reply = (
+                simd.load(totals, edges[edge, _REREAD] + strip),
+                simd.load(held, row + strip),
+            )
+            total = _replace_message(messages, edge * _PADDED + strip, total, reply)
+            simd.store(held, row + strip, total)
         for strip in range(_LAST_STRIP, -1, -_WIDTH):
-            _store_twice(totals, edges[edge, _HOME] + strip, simd.load(said, row + strip))
+            _store_twice(totals, edges[edge, _HOME] + strip, simd.load(held, row + strip))
 
 
 @kernel
 def _iterate(
-    totals: Array, messages: Array, said: Array, edges: Integers, bounds: Integers
+    totals: Array, messages: Array, held: Array, edges: Integers, bounds: Integers
 ) -> None:
     # Lane 0 of the first edge does not exist: let it say a certain 0, and keep its bit's total.
     kept = totals[edges[0, _READ]]
     totals[edges[0, _READ]], messages[0] = _CERTAIN, 0
     for layer in range(len(bounds)):
         _update_layer(
-            totals, messages, said, edges, bounds[layer, 0], bounds[layer, 1], bounds[layer, 2]
+            totals, messages, held, edges, bounds[layer, 0], bounds[layer, 1], bounds[layer, 2]
         )
         if layer == 0:
             totals[edges[0, _HOME]] = totals[edges[0, _HOME] + GROUP] = kept
@@ -231,14 +249,14 @@ def _decode(
     iterations, converged = np.zeros(count, np.int32), np.zeros(count, np.bool_)
     steps, totals = np.empty(n, np.int8), _aligned(len(resting) * _STRIDE)
     messages = _aligned(len(edges) * _PADDED)
-    said = _aligned(np.max(bounds[:, 2] - bounds[:, 0]) * _PADDED)
+    held = _aligned(np.max(bounds[:, 2] - bounds[:, 0]) * _PADDED)
     for word in range(count):
         _load_totals(llrs[word], k, resting, steps, totals)
         if word:
             messages[:] = 0
         converged[word] = _all_checks_hold(totals, edges, bounds)
         while not converged[word] and iterations[word] < max_iterations:
-            _iterate(totals, messages, said, edges, bounds)
+            _iterate(totals, messages, held, edges, bounds)
             iterations[word] += 1
             converged[word] = _all_checks_hold(totals, edges, bounds)
         for group in range(k // GROUP):

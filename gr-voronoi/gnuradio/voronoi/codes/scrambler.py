@@ -22,7 +22,8 @@ def _sequence(count: int) -> Bits:
     bits[:31] = SEED >> np.arange(31) & 1
     known, stride = 31, 1
     while known < count:
-        # Squaring a polynomial over GF(2) doubles its exponents, so the rule holds at any stride 2^j.
+        # Squaring a polynomial over GF(2) doubles its exponents, so the rule holds at any stride
+        # 2^j.
         stride *= 2 if 62 * stride <= known else 1
         new = min(28 * stride, count - known)
         far, near = known - 31 * stride, known - 28 * stride

@@ -64,8 +64,9 @@ def _voronoi(family: str, bits: int) -> Constellation:
     sizes = shaping_lattices(base)
     if bits not in sizes:
         raise ValueError(
-            f"{base.name}-{bits}: {base.name} constellations have {min(sizes)} to {max(sizes)} bits "
-            f"in steps of {base.dimension // 2}; {_nearest_sizes(base.name, bits, sorted(sizes))}"
+            f"{base.name}-{bits}: {base.name} constellations have {min(sizes)} to "
+            f"{max(sizes)} bits in steps of {base.dimension // 2}; "
+            f"{_nearest_sizes(base.name, bits, sorted(sizes))}"
         )
     return VoronoiConstellation(base.name, sizes[bits])
 

@@ -46,8 +46,9 @@ class MultilevelScheme(Scheme):
         )
         if points * constellation.bits_per_point > MOST_LABEL_BITS:
             raise ValueError(
-                f"{name}: whole codewords first fill whole points after {points} points, and a frame "
-                f"may have {MOST_LABEL_BITS} label bits; take a code whose length suits the label's"
+                f"{name}: whole codewords first fill whole points after {points} points, "
+                f"and a frame may have {MOST_LABEL_BITS} label bits; take a code whose length "
+                "suits the label's"
             )
         levels = tuple(
             Level(code, bits, points * bits // code.n * code.k if code else points * bits)

@@ -15,11 +15,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ..support import simd
 from ..support.arrays import Bits, Integers, Llrs
 from ..support.jit import kernel
 from .checks import Checks
-from .dvbs2_decoder import GROUP, FastDecoder, Layers
+from .dvbs2_decoder import GROUP, PADDED, FastDecoder, Layers
 from .ldpc import Decoded, Decoding, LdpcCode
+
+_WIDTH = simd.LANES[8]
 
 
 @functools.cache
@@ -84,9 +87,11 @@ class Dvbs2Code(LdpcCode):
 
 
 @kernel
-def _xor_into(target: Bits, source: Bits) -> None:
-    for i in range(len(target)):
-        target[i] ^= source[i]
+def _xor_group(target: Bits, to: int, source: Bits, start: int) -> None:
+    for strip in range(0, PADDED, _WIDTH):
+        simd.store(
+            target, to + strip, simd.load(target, to + strip) ^ simd.load(source, start + strip)
+        )
 
 
 @kernel
@@ -94,21 +99,24 @@ def _encode(info: Bits, edges: Integers, n: int) -> Bits:
     count, k = info.shape
     q = (n - k) // GROUP
     words = np.empty((count, n), np.uint8)
-    layers, doubled = np.empty((q, GROUP), np.uint8), np.empty(2 * GROUP, np.uint8)
+    layers, doubled = np.empty((q, PADDED), np.uint8), np.zeros(2 * PADDED, np.uint8)
     for word in range(count):
         layers[:] = 0
         loaded = -1
         for edge in range(len(edges)):
             layer, group, shift = edges[edge, 0], edges[edge, 1], edges[edge, 2]
             if group != loaded:
-                source, copy = info[word, group * GROUP :], words[word, group * GROUP :]
-                for j in range(GROUP):
-                    doubled[j] = doubled[GROUP + j] = copy[j] = source[j]
+                for start in range(0, PADDED, _WIDTH):
+                    strip = min(start, GROUP - _WIDTH)  # The last one overlaps.
+                    bits = simd.load(info, word * k + group * GROUP + strip)
+                    simd.store(words, word * n + group * GROUP + strip, bits)
+                    simd.store(doubled, strip, bits)
+                    simd.store(doubled, GROUP + strip, bits)
                 loaded = group
-            _xor_into(layers[layer], doubled[GROUP - shift :])
+            _xor_group(layers, layer * PADDED, doubled, GROUP - shift)
         # The running sum over all checks: down the layers, then from one lane to the next.
         for layer in range(1, q):
-            _xor_into(layers[layer], layers[layer - 1])
+            _xor_group(layers, layer * PADDED, layers, (layer - 1) * PADDED)
         carry = np.uint8(0)
         for lane in range(GROUP):
             parity = words[word, k + lane * q :]

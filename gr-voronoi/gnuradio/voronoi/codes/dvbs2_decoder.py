@@ -24,9 +24,9 @@ Layers = list[list[tuple[int, int]]]
 
 GROUP = 360
 _WIDTH = simd.LANES[8]
-_PADDED = -(-GROUP // _WIDTH) * _WIDTH
-_STRIDE = 2 * _PADDED
-_LAST_STRIP = _PADDED - _WIDTH
+PADDED = -(-GROUP // _WIDTH) * _WIDTH
+_STRIDE = 2 * PADDED
+_LAST_STRIP = PADDED - _WIDTH
 
 # Steps per LLR unit. Finer steps leave too little range, and lose more than they gain.
 _STEPS = 5
@@ -129,16 +129,16 @@ def _update_layer(
     # All reads come first, because writing turns a group to this layer's rotation.
     for edge in range(start, end):
         read = edges[edge, _READ]
-        for strip in range(0, _PADDED, _WIDTH):
-            simd.store(held, (edge - start) * _PADDED + strip, simd.load(totals, read + strip))
+        for strip in range(0, PADDED, _WIDTH):
+            simd.store(held, (edge - start) * PADDED + strip, simd.load(totals, read + strip))
 
     for strip in range(_LAST_STRIP, -1, -_WIDTH):
         # The two smallest magnitudes, and the box-plus of all others.
         least = second = rest = simd.filled(simd.load(held, 0), _CERTAIN)
         signs = simd.filled(least, 0)
         for edge in range(start, end):
-            total = simd.load(held, (edge - start) * _PADDED + strip)
-            value = _said(total, simd.load(messages, edge * _PADDED + strip))
+            total = simd.load(held, (edge - start) * PADDED + strip)
+            value = _said(total, simd.load(messages, edge * PADDED + strip))
             size = simd.absolute(value)
             signs = signs ^ value
             not_least = simd.maximum(least, size)
@@ -153,27 +153,27 @@ def _update_layer(
         for edge in range(start, end):
             # Fetched a turn early: loads wait for the addresses of earlier stores on some CPUs.
             home, next_home = next_home, edges[np.uint32(min(edge + 1, end - 1)), _HOME]
-            at = (edge - start) * _PADDED + strip
+            at = (edge - start) * PADDED + strip
             total = simd.load(held, at)
-            value = _said(total, simd.load(messages, edge * _PADDED + strip))
+            value = _said(total, simd.load(messages, edge * PADDED + strip))
             size = simd.absolute(value)
             reply = simd.where_equal(size, second, to_second, to_others)
             reply = simd.where_equal(size, least, to_least, reply)
             reply = simd.where_less(signs ^ value, 0, 0 - reply, reply)
             if edge < repeats:
-                total = _replace_message(messages, edge * _PADDED + strip, total, reply)
+                total = _replace_message(messages, edge * PADDED + strip, total, reply)
                 _store_twice(totals, home + strip, total)
             else:
                 simd.store(held, at, reply)
 
     for edge in range(repeats, end):
-        row = (edge - start) * _PADDED
-        for strip in range(0, _PADDED, _WIDTH):
+        row = (edge - start) * PADDED
+        for strip in range(0, PADDED, _WIDTH):
             total, reply = (
                 simd.load(totals, edges[edge, _REREAD] + strip),
                 simd.load(held, row + strip),
             )
-            total = _replace_message(messages, edge * _PADDED + strip, total, reply)
+            total = _replace_message(messages, edge * PADDED + strip, total, reply)
             simd.store(held, row + strip, total)
         for strip in range(_LAST_STRIP, -1, -_WIDTH):
             _store_twice(totals, edges[edge, _HOME] + strip, simd.load(held, row + strip))
@@ -198,7 +198,7 @@ def _iterate(
 def _all_checks_hold(totals: Array, edges: Integers, bounds: Integers) -> bool:
     """Also false while any bit is undecided: silence must not pass for a codeword."""
     for layer in range(len(bounds)):
-        for start in range(0, _PADDED, _WIDTH):
+        for start in range(0, PADDED, _WIDTH):
             strip = min(start, GROUP - _WIDTH)  # The last one overlaps, and has no spare lane.
             signs = undecided = simd.filled(simd.load(totals, 0), 0)
             for edge in range(bounds[layer, 0], bounds[layer, 2]):
@@ -223,18 +223,15 @@ def _load_totals(llrs: Llrs, k: int, resting: Integers, steps: Array, totals: Ar
         value = np.float32(0) if np.isnan(llrs[bit]) else llrs[bit] * np.float32(-_STEPS)
         steps[bit] = np.rint(min(max(value, np.float32(-_CERTAIN)), np.float32(_CERTAIN)))
     info_groups, q = k // GROUP, (len(llrs) - k) // GROUP
-    ring = np.empty(2 * _STRIDE, np.int8)
+    ring = np.zeros(2 * _STRIDE, np.int8)
     for group in range(len(resting)):
-        if group < info_groups:
-            source = steps[group * GROUP :]
-            for j in range(GROUP):
-                ring[j] = source[j]
-        else:
-            source = steps[k + group - info_groups :]
-            for j in range(GROUP):
-                ring[j] = source[np.uint32(j * q)]
-        for j in range(GROUP):
-            ring[GROUP + j] = ring[j]
+        for start in range(0, PADDED, _WIDTH):
+            strip = min(start, GROUP - _WIDTH)  # The last one overlaps.
+            if group < info_groups:
+                values = simd.load(steps, group * GROUP + strip)
+            else:
+                values = simd.load_strided(steps, k + group - info_groups + strip * q, q)
+            _store_twice(ring, strip, values)
         for strip in range(_LAST_STRIP, -1, -_WIDTH):
             turned = simd.load(ring, GROUP - resting[group] + strip)
             _store_twice(totals, group * _STRIDE + strip, turned)
@@ -245,11 +242,11 @@ def _decode(
     llrs: Llrs, k: int, edges: Integers, bounds: Integers, resting: Integers, max_iterations: int
 ) -> tuple[Bits, Integers, NDArray[np.bool_]]:
     count, n = llrs.shape
-    bits = np.empty((count, k), np.uint8)
+    bits = np.empty((count, k), np.int8)
     iterations, converged = np.zeros(count, np.int32), np.zeros(count, np.bool_)
     steps, totals = np.empty(n, np.int8), _aligned(len(resting) * _STRIDE)
-    messages = _aligned(len(edges) * _PADDED)
-    held = _aligned(np.max(bounds[:, 2] - bounds[:, 0]) * _PADDED)
+    messages = _aligned(len(edges) * PADDED)
+    held = _aligned(np.max(bounds[:, 2] - bounds[:, 0]) * PADDED)
     for word in range(count):
         _load_totals(llrs[word], k, resting, steps, totals)
         if word:
@@ -260,7 +257,8 @@ def _decode(
             iterations[word] += 1
             converged[word] = _all_checks_hold(totals, edges, bounds)
         for group in range(k // GROUP):
-            decided, total = bits[word, group * GROUP :], totals[group * _STRIDE + resting[group] :]
-            for j in range(GROUP):
-                decided[j] = total[j] < 0
-    return bits, iterations, converged
+            for start in range(0, PADDED, _WIDTH):
+                strip = min(start, GROUP - _WIDTH)
+                total = simd.load(totals, group * _STRIDE + resting[group] + strip)
+                simd.store(bits, word * k + group * GROUP + strip, total >> 7)
+    return bits.view(np.uint8), iterations, converged

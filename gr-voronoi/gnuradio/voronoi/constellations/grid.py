@@ -105,7 +105,7 @@ class GridConstellation(Constellation):
 def _to_grid(coordinates: Llrs, gain: float, offset: Floats, low: Integers, shift: int) -> Floats:
     values = np.empty(len(coordinates))
     # Long runs vectorise; one point is too short.
-    offsets = np.empty(64 * len(offset))
+    offsets = np.empty(256 * len(offset))
     for i in range(len(offsets)):
         offsets[i] = offset[i % len(offset)]
     step = 0.5**shift

@@ -14,16 +14,17 @@ parameters:
         'QAM-4096:hybrid', 'E8-24:bicm', 'E8-32:bicm', 'E8-40:bicm', 'E8-48:bicm',
         'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm', 'Leech-120:bicm',
         'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm', 'QAM-4096:bicm',
-        'E8-24:uncoded', 'QAM-64:uncoded']
+        'QAM-512:bicm', 'TDHQ-2048-4096:bicm', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5',
+        'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded']
 -   id: snr_db
     label: SNR (dB)
     dtype: real
     default: '18.0'
 -   id: llr
     label: LLR Rule
-    dtype: enum
+    dtype: string
     default: 'exact'
-    options: ['exact', 'maxlog']
+    options: ['exact', 'maxlog', 'ball']
     hide: part
 -   id: max_iterations
     label: Max Iterations
@@ -34,7 +35,13 @@ parameters:
     label: Algorithm
     dtype: enum
     default: 'fast'
-    options: ['fast', 'sum-product']
+    options: ['fast', 'sum-product', 'flooding']
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: 'lattice'
+    options: ['lattice', 'ml']
     hide: part
 
 inputs:
@@ -56,11 +63,12 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.scheme_name(scheme) }
 - ${ voronoi._is_valid.snr_db(snr_db) }
+- ${ voronoi._is_valid.llr_rule(llr) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.decoder(${scheme}, ${snr_db}, llr='${llr}', max_iterations=${max_iterations}, algorithm='${algorithm}')
+    make: voronoi.decoder(${scheme}, ${snr_db}, llr=${llr}, max_iterations=${max_iterations}, algorithm='${algorithm}', detector='${detector}')
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -76,10 +84,11 @@ documentation: |-
     - stats (optional message): for each frame, a dictionary with frame, iterations and converged. An uncoded scheme sends none.
 
     Parameters
-    - Scheme: constellation:kind[:code], such as E8-24:hybrid, Leech-144:bicm:9/10 or E8-24:hybrid:code=my.alist. The kinds are uncoded, bicm and hybrid. Pick one or type any other; both ends need the same.
+    - Scheme: constellation:kind[:code], such as E8-24:hybrid, Leech-144:bicm:9/10 or E8-24:hybrid:code=my.alist. The kinds are uncoded, bicm, hybrid and sp; the last two take a code for each level. Pick one or type any other; both ends need the same.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
-    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations, or the papers' max-log rule with no prior.
+    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.
     - Max Iterations: decoding stops earlier when every check holds.
-    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter.
+    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
+    - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
 
 file_format: 1

@@ -14,7 +14,8 @@ parameters:
         'QAM-4096:hybrid', 'E8-24:bicm', 'E8-32:bicm', 'E8-40:bicm', 'E8-48:bicm',
         'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm', 'Leech-120:bicm',
         'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm', 'QAM-4096:bicm',
-        'E8-24:uncoded', 'QAM-64:uncoded']
+        'QAM-512:bicm', 'TDHQ-2048-4096:bicm', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5',
+        'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded']
 
 inputs:
 -   label: bits
@@ -43,6 +44,6 @@ documentation: |-
     - symbols: unit mean power, whatever the data.
 
     Parameters
-    - Scheme: constellation:kind[:code], such as E8-24:hybrid, Leech-144:bicm:9/10 or E8-24:hybrid:code=my.alist. The kinds are uncoded, bicm and hybrid. Pick one or type any other; both ends need the same.
+    - Scheme: constellation:kind[:code], such as E8-24:hybrid, Leech-144:bicm:9/10 or E8-24:hybrid:code=my.alist. The kinds are uncoded, bicm, hybrid and sp; the last two take a code for each level. Pick one or type any other; both ends need the same.
 
 file_format: 1

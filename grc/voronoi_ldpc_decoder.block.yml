@@ -20,7 +20,7 @@ parameters:
     label: Algorithm
     dtype: enum
     default: 'fast'
-    options: ['fast', 'sum-product']
+    options: ['fast', 'sum-product', 'flooding']
     hide: part
 
 inputs:
@@ -57,6 +57,6 @@ documentation: |-
     Parameters
     - Code: a DVB-S2 code (64800 bits, or 16200 with 'short'), or type the path of an alist file.
     - Max Iterations: decoding stops earlier when every check holds.
-    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter.
+    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
 
 file_format: 1

@@ -9,12 +9,13 @@ parameters:
     dtype: string
     default: 'E8-24'
     options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
-        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096']
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512',
+        'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24']
 -   id: labeling
     label: Labeling
     dtype: string
     default: 'gray'
-    options: ['gray', 'hybrid']
+    options: ['gray', 'natural', 'hybrid', 'hybrid:1,2', 'sp']
 
 inputs:
 -   label: bits
@@ -43,7 +44,7 @@ documentation: |-
     - symbols: n/2 for each point of n dimensions.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or square QAM, such as QAM-64. Pick one or type any other.
-    - Labeling: gray, or hybrid (the parity of each coordinate, then Gray labels within that coset).
+    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
+    - Labeling: gray; natural; hybrid (the parity of each coordinate, then Gray labels within that coset); hybrid:1,2 for two such levels; or sp for set partitioning.
 
 file_format: 1

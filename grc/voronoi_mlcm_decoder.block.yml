@@ -11,16 +11,17 @@ parameters:
     options: ['E8-24:hybrid', 'E8-32:hybrid', 'E8-40:hybrid', 'E8-48:hybrid', 'BW16-76:hybrid',
         'BW16-92:hybrid', 'Leech-72:hybrid', 'Leech-96:hybrid', 'Leech-120:hybrid',
         'Leech-144:hybrid', 'QAM-64:hybrid', 'QAM-256:hybrid', 'QAM-1024:hybrid',
-        'QAM-4096:hybrid']
+        'QAM-4096:hybrid', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5', 'QAM-256:sp:1/3,8/9',
+        'E8-48:sp']
 -   id: snr_db
     label: SNR (dB)
     dtype: real
     default: '18.0'
 -   id: llr
     label: LLR Rule
-    dtype: enum
+    dtype: string
     default: 'exact'
-    options: ['exact', 'maxlog']
+    options: ['exact', 'maxlog', 'ball']
     hide: part
 -   id: max_iterations
     label: Max Iterations
@@ -31,7 +32,13 @@ parameters:
     label: Algorithm
     dtype: enum
     default: 'fast'
-    options: ['fast', 'sum-product']
+    options: ['fast', 'sum-product', 'flooding']
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: 'lattice'
+    options: ['lattice', 'ml']
     hide: part
 
 inputs:
@@ -53,11 +60,12 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.multilevel_scheme_name(scheme) }
 - ${ voronoi._is_valid.snr_db(snr_db) }
+- ${ voronoi._is_valid.llr_rule(llr) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.mlcm_decoder(${scheme}, ${snr_db}, llr='${llr}', max_iterations=${max_iterations}, algorithm='${algorithm}')
+    make: voronoi.mlcm_decoder(${scheme}, ${snr_db}, llr=${llr}, max_iterations=${max_iterations}, algorithm='${algorithm}', detector='${detector}')
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -73,10 +81,11 @@ documentation: |-
     - stats (optional message): for each frame, a dictionary with frame, iterations and converged. The lists level_iterations and level_converged have an entry for each coded level.
 
     Parameters
-    - Scheme: a multilevel one, such as E8-24:hybrid, Leech-144:hybrid:2/5 or E8-24:hybrid:code=my.alist. Pick one or type any other; both ends need the same.
+    - Scheme: a multilevel one, such as E8-24:hybrid, E8-48:sp:0,0,4/5 or E8-24:hybrid:code=my.alist. Pick one or type any other; both ends need the same.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
-    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations, or the papers' max-log rule with no prior.
+    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.
     - Max Iterations: decoding stops earlier when every check holds.
-    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter.
+    - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
+    - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
 
 file_format: 1

@@ -9,7 +9,8 @@ parameters:
     dtype: string
     default: 'E8-24'
     options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
-        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096']
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512',
+        'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24']
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -18,16 +19,22 @@ parameters:
     label: Labeling
     dtype: string
     default: 'gray'
-    options: ['gray', 'hybrid']
+    options: ['gray', 'natural', 'hybrid', 'hybrid:1,2', 'sp']
 -   id: level
     label: Level
     dtype: int
     default: '0'
 -   id: llr
     label: LLR Rule
-    dtype: enum
+    dtype: string
     default: 'exact'
-    options: ['exact', 'maxlog']
+    options: ['exact', 'maxlog', 'ball']
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: 'lattice'
+    options: ['lattice', 'ml']
     hide: part
 
 inputs:
@@ -51,10 +58,11 @@ asserts:
 - ${ voronoi._is_valid.snr_db(snr_db) }
 - ${ voronoi._is_valid.constellation_and_labeling(constellation, labeling) }
 - ${ voronoi._is_valid.level(constellation, labeling, level) }
+- ${ voronoi._is_valid.llr_rule(llr) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.soft_demapper(${constellation}, ${snr_db}, labeling=${labeling}, level=${level}, llr='${llr}')
+    make: voronoi.soft_demapper(${constellation}, ${snr_db}, labeling=${labeling}, level=${level}, llr=${llr}, detector='${detector}')
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -70,10 +78,11 @@ documentation: |-
     - LLRs: positive means 1, as in gr-fec. Limit them to about 20 with a Rail block before gr-fec's LDPC decoder.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or square QAM, such as QAM-64. Pick one or type any other.
+    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
-    - Labeling: gray, or hybrid (the parity of each coordinate, then Gray labels within that coset).
+    - Labeling: gray; natural; hybrid (the parity of each coordinate, then Gray labels within that coset); hybrid:1,2 for two such levels; or sp for set partitioning.
     - Level: which part of the label to give LLRs for. Gray labels have only level 0. Hybrid labels have the parities on level 0 and the rest on level 1.
-    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations, or the papers' max-log rule with no prior.
+    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.
+    - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
 
 file_format: 1

@@ -9,7 +9,8 @@ parameters:
     dtype: string
     default: 'E8-24'
     options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
-        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096']
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512',
+        'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24']
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -18,12 +19,18 @@ parameters:
     label: Labeling
     dtype: string
     default: 'hybrid'
-    options: ['hybrid']
+    options: ['hybrid', 'hybrid:1,2', 'sp']
 -   id: llr
     label: LLR Rule
-    dtype: enum
+    dtype: string
     default: 'exact'
-    options: ['exact', 'maxlog']
+    options: ['exact', 'maxlog', 'ball']
+    hide: part
+-   id: detector
+    label: Detector
+    dtype: enum
+    default: 'lattice'
+    options: ['lattice', 'ml']
     hide: part
 
 inputs:
@@ -45,10 +52,11 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.snr_db(snr_db) }
 - ${ voronoi._is_valid.multilevel_labeling(constellation, labeling) }
+- ${ voronoi._is_valid.llr_rule(llr) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.uncoded_demapper(${constellation}, ${snr_db}, labeling=${labeling}, llr='${llr}')
+    make: voronoi.uncoded_demapper(${constellation}, ${snr_db}, labeling=${labeling}, llr=${llr}, detector='${detector}')
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -64,9 +72,10 @@ documentation: |-
     - bits: the last level of each label.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or square QAM, such as QAM-64. Pick one or type any other.
+    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
     - Labeling: the mapper's. It must have more than one level.
-    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations, or the papers' max-log rule with no prior.
+    - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.
+    - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
 
 file_format: 1

@@ -14,3 +14,9 @@ os.environ["GR_CONF_LOG_LOG_LEVEL"] = "warn"
 @pytest.fixture
 def rng():
     return np.random.default_rng(2718)
+
+
+@pytest.fixture(autouse=True)
+def own_cache_folder(tmp_path_factory, monkeypatch):
+    """So that no test resumes from the points of another, or of the user."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))

@@ -70,6 +70,7 @@ def test_every_bad_parameter_turns_its_block_red(tmp_path):
         "frame_bits": "0",
         "length": "-3",
         "sizes": "(8, 0)",
+        "llr": "ball:9,2",
     }
     wanted = [
         (kind, {entry["id"]: bad[entry["id"]]})

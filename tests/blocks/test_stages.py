@@ -42,6 +42,40 @@ def test_mlcm_in_stages_gives_the_same_symbols_and_bits_even_in_failed_frames(na
     assert frame_error_rates.min() < 2e-3 < frame_error_rates.max()
 
 
+@pytest.mark.parametrize(
+    ("name", "snr_db"),
+    [("E8-48:hybrid:1/4,9/10", 32.2), ("QAM-256:sp", 23.5), ("E8-32:sp:1/4,1/4,9/10", 24)],
+)
+@isolated
+def test_several_coded_levels_in_stages_give_the_same_bits(name, snr_db, rng):
+    scheme = voronoi.scheme(name)
+    bits = random_bits(rng, 6 * scheme.info_bits)
+    received = voronoi.awgn(scheme.encode(bits), snr_db, seed=1)
+    options = {"snr_db": snr_db, "labeling": scheme._recipe.labeling}
+    graph, symbols, decoded = gr.top_block(), source(received), sink(np.uint8)
+    merge, coded = voronoi.merge_levels([level.info_bits for level in scheme.levels]), []
+    for number, level in enumerate(scheme.levels):
+        if level.code:
+            demapper = voronoi.soft_demapper(scheme.constellation, level=number, **options)
+            stage = voronoi.ldpc_decoder(level.code)
+            coded.append(voronoi.ldpc_encoder(level.code))
+            graph.connect(demapper, stage, coded[-1])
+        else:
+            stage = demapper = voronoi.uncoded_demapper(scheme.constellation, **options)
+        graph.connect(symbols, demapper)
+        graph.connect(stage, (merge, number))
+        if number:
+            earlier = voronoi.merge_levels([level.label_bits for level in scheme.levels[:number]])
+            for index in range(number):
+                graph.connect(coded[index], (earlier, index))
+            graph.connect(earlier, (demapper, 1))
+    graph.connect(merge, voronoi.scrambler(scheme.info_bits), decoded)
+    graph.run()
+    single = through(received, [voronoi.mlcm_decoder(scheme, snr_db)], np.uint8)
+    assert np.array_equal(decoded.data(), single)
+    assert (single != bits).mean() < 0.3
+
+
 @isolated
 def test_bicm_in_stages_gives_the_same_bits(rng):
     scheme = voronoi.scheme("BW16-76:bicm:8/9short")

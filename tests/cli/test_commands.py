@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from gnuradio.voronoi.analysis.papers import STUDIES
 from gnuradio.voronoi.cli import _COMMANDS, main
 from helpers.data import gallager_rows, write_alist
 from helpers.processes import environment, gr_voronoi, python
@@ -42,6 +43,12 @@ def test_the_demo_sends_every_bit_of_a_users_file_and_explains_the_floor(tmp_pat
         (["info", "Leach"], "did you mean Leech"),
         (["info", "empty"], "empty, line 1"),
         (["info"], "NAME"),
+        (["ber", "E8-48:sp:0,4/5", "--snr", "30"], "takes 3 rates"),
+        (["ber", "E8-24:bicm", "--snr", "3:1"], "FIRST:LAST:STEP"),
+        (["ber", "E8-24:bicm", "--snr", "3", "--detector", "ml"], "limit is 2^17"),
+        (["threshold", "Custom:bicm:generator=empty"], "no numbers"),
+        (["rates", "E8-24"], "--snr"),
+        (["merit", "Leech-72", "--labeling", "sp"], "not in 24"),
         (["dance"], "invalid choice"),
         (["grc"], "needs a display"),
     ],
@@ -94,3 +101,40 @@ def test_info_describes_everything_that_list_names(capsys, tmp_path, rng):
         assert name in printed(capsys, "info", name)
     path = write_alist(tmp_path / "code", gallager_rows(rng, 96), 96)
     assert json.loads(printed(capsys, "info", path, "--json"))["k"] == 50
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("ber QAM-4:uncoded --snr -3:-2 --frames 1e1", "QAM-4:uncoded -2 2.1"),
+        ("threshold QAM-4:uncoded --ber 0.1", "QAM-4:uncoded 2.00 2.1"),
+        ("threshold E8-24:hybrid --frames 3", "to ?"),
+        ("rates QAM-4 --snr 30", "2.000 ± 0.000"),
+        ("rates QAM-256:sp --rate 7.2", "2/5,4/5"),
+        ("design --rate 10.8 --tolerance 0 --frames 2", "tx / rx Leech-144:hybrid:2/5"),
+    ],
+)
+def test_a_simulation_prints_a_table_and_draws_a_plot(words, expected, capsys, tmp_path):
+    text = printed(capsys, *words.split(), "--workers", 0, "--plot", tmp_path / "plot.svg")
+    assert expected in " ".join(text.split())
+    assert "<svg" in (tmp_path / "plot.svg").read_text()
+
+
+def test_merit_and_reproduce_print_tables(capsys, tmp_path):
+    assert "Gray penalty 1.0328 ± 0" in " ".join(printed(capsys, "merit", "QAM-512").split())
+    assert "E8-48:sp:0,0,4/5" in printed(capsys, "reproduce", "tables", "-o", tmp_path)
+    help_text = "".join(gr_voronoi("reproduce", "--help").stdout.split())
+    assert all(name in help_text for name in STUDIES)
+
+
+def test_a_missing_library_prints_its_install_line():
+    script = """
+import sys
+from gnuradio.voronoi.cli import main
+sys.modules["distributed"] = None
+sys.exit(main())
+"""
+    assert (
+        "pip install distributed numpy=="
+        in python("-c", script, "threshold", "QAM-4:uncoded", status=2).stderr
+    )

@@ -123,6 +123,20 @@ def test_sum_product_is_exact_on_a_single_check(tmp_path, rng):
     assert np.array_equal(code.decode(llrs), likeliest[:, code.info_positions].ravel())
 
 
+@pytest.mark.parametrize("iterations", [1, 2, 5])
+def test_flooding_is_the_textbook_algorithm(iterations, tmp_path, rng):
+    rows = np.array(gallager_rows(rng, 600))
+    code = voronoi.ldpc_code(write_alist(tmp_path / "code", rows.tolist(), 600))
+    llrs = rng.normal(1, 2, 600).astype(np.float32)  # Here positive means 0.
+    totals, messages = llrs, np.zeros(rows.shape)
+    for _ in range(iterations):
+        soft = np.tanh((totals[rows] - messages) / 2)
+        messages = 2 * np.arctanh(soft.prod(axis=1, keepdims=True) / soft)
+        totals = llrs + np.bincount(rows.ravel(), messages.ravel())
+    decoded = code.decode(-llrs, max_iterations=iterations, algorithm="flooding")
+    assert np.array_equal(decoded, totals[code.info_positions] < 0)
+
+
 def test_a_dvbs2_code_from_a_file_encodes_as_the_standard_does(tmp_path, rng):
     standard = voronoi.ldpc_code("1/2short")
     code = voronoi.ldpc_code(write_alist(tmp_path / "code", standard._checks.rows(), standard.n))

@@ -92,6 +92,16 @@ def test_no_wrong_bit_escapes_the_fast_decoders_check(name, rng):
 
 
 @pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
+def test_flooding_needs_about_twice_the_iterations_of_layers(algorithm, rng):
+    code = voronoi.ldpc_code("2/3short")
+    bits = random_bits(rng, (5, code.k))
+    llrs = bpsk_llrs(rng, code._encode(bits), 3.6).astype(np.float32)
+    flooding, layered = (code._decode(llrs, Decoding(50, name)) for name in ("flooding", algorithm))
+    assert np.array_equal(flooding.bits, bits)
+    assert 1.5 < flooding.iterations.sum() / layered.iterations.sum() < 2.3
+
+
+@pytest.mark.parametrize("algorithm", ["fast", "sum-product", "flooding"])
 def test_erased_and_infinite_llrs_decode(algorithm, rng):
     code = voronoi.ldpc_code("1/2short")
     bits = random_bits(rng, code.k)

@@ -4,19 +4,8 @@ import numpy as np
 import pytest
 
 from gnuradio import voronoi
-from helpers.data import all_labels, as_points, random_bits
-
-
-def by_definition(log_weights, labels, llr):
-    """(received, candidates) and (..., candidates, bits) -> (received, bits)."""
-    combine = np.max if llr == "maxlog" else np.logaddexp.reduce
-    ones, zeros = (np.where(labels == bit, log_weights[..., None], -np.inf) for bit in (1, 0))
-    return combine(ones, axis=1) - combine(zeros, axis=1)
-
-
-def noisy(points, rng, count, snr_db, labeling="gray"):
-    bits = random_bits(rng, (count, points.bits_per_point))
-    return bits, voronoi.awgn(points.modulate(bits, labeling=labeling), snr_db, seed=1)
+from helpers.data import all_labels, as_points
+from helpers.llrs import by_definition, noisy
 
 
 @pytest.mark.parametrize("snr_db", [-10, 3, 60])

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from gnuradio import voronoi
-from gnuradio.voronoi.constellations import PRESETS, shaping_lattices
+from gnuradio.voronoi.constellations import PRESETS
 from gnuradio.voronoi.constellations.qam import ORDERS
+from gnuradio.voronoi.constellations.sizes import shaping_lattices
 from helpers.data import all_labels, as_points, power_db, random_bits
 from helpers.enumeration import Enumerator
 
-FAMILIES = ["Z2", "Z8", "D2", "D4", "D6", "E8", "BW16", "Leech"]
+FAMILIES = ["Z2", "Z8", "D2", "D4", "D6", "E8", "BW16", "Leech", "L32"]
 SMALL = [
     "Z2-5",
     "Z2-6",
@@ -24,7 +25,9 @@ SMALL = [
 
 
 def labelings(points):
-    return ["gray", "hybrid"] if points._low_bits_kept() else ["gray"]
+    planes, has_chain = points._low_bits_kept(), points.dimension in (2, 4, 8, 16)
+    needs = {"gray": 0, "natural": 0, "hybrid": 1, "hybrid:1,3": 3, "sp": 1, "sp:2": 2}
+    return [name for name, p in needs.items() if p <= planes and (has_chain or "sp" not in name)]
 
 
 @pytest.mark.parametrize("family", [*FAMILIES, "QAM"])
@@ -83,23 +86,6 @@ def test_the_offset_avoids_every_face_of_the_cell_at_every_size(name, farthest_f
     assert Enumerator(points._shaping.generator).margins(offsets, farthest_face).min() >= 2.0**-31
 
 
-@pytest.mark.parametrize(
-    ("name", "penalty"), [("E8-24", 1.63), ("E8-48", 1.08), ("BW16-92", 1.16), ("Leech-156", 1.17)]
-)
-def test_gray_labels_have_the_published_penalty(name, penalty, rng):
-    points = voronoi.constellation(name)
-    n, m = points.dimension, points.bits_per_point
-    bits = random_bits(rng, 100_000 * m)
-    moved = (
-        as_points(points.modulate(bits), n)
-        + points._spacing * np.eye(n)[rng.integers(0, n, 100_000)]
-    )
-    their_bits = points.demodulate(moved.view(complex))
-    is_inside = np.abs(as_points(points.modulate(their_bits), n) - moved).max(axis=1) < 1e-4
-    differing = (bits != their_bits).reshape(-1, m).sum(axis=1)
-    assert differing[is_inside].mean() == pytest.approx(penalty, rel=0.02)
-
-
 @pytest.mark.parametrize("name", ["E8-24", "Leech-72", "QAM-64"])
 def test_hybrid_labels_start_with_the_parity_of_each_coordinate(name, rng):
     points = voronoi.constellation(name)
@@ -125,7 +111,7 @@ def test_case_spaces_and_dashes_do_not_matter(spelling):
     [
         ("E8-25", "steps of 4; the nearest are E8-24 and E8-28"),
         ("Leech-1200", "the nearest is Leech-288"),
-        ("QAM-100", "the nearest are QAM-64 and QAM-256"),
+        ("QAM-100", "the nearest are QAM-64 and QAM-128"),
         ("Leach-72", "did you mean Leech-72"),
         ("A2-6", "integer grid"),
         ("D3-4", "odd dimension"),

@@ -7,7 +7,7 @@ from gnuradio import voronoi
 from gnuradio.voronoi.analysis.shaping import shaping_gain_db
 from helpers.enumeration import Enumerator
 
-NAMES = ["Z1", "Z8", "A2", "D2", "D3", "D4", "D16", "E8", "BW16", "Leech"]
+NAMES = ["Z1", "Z8", "A2", "D2", "D3", "D4", "D16", "E8", "BW16", "Leech", "L32"]
 FORMS = [(name, 1, False) for name in NAMES] + [
     ("Z2", 3, True),
     ("A2", 0.7, True),
@@ -65,6 +65,8 @@ def test_no_lattice_point_is_closer_than_the_one_returned(form, choose, rng):
         ("E8", 1, 2, 240),
         ("BW16", 2**12, 8, 4320),
         ("Leech", 2**36, 32, 196560),
+        ("L32", 2**27, 8, 1984),
+        ("D6", 2, 2, 60),
     ],
 )
 def test_the_generator_spans_the_published_lattice(name, determinant, least_norm, kissing_number):
@@ -73,11 +75,20 @@ def test_the_generator_spans_the_published_lattice(name, determinant, least_norm
     assert abs(np.linalg.det(lattice.generator)) == pytest.approx(determinant)
     assert enumerator.within(origin, least_norm * 0.999)[0] == 1
     assert enumerator.within(origin, least_norm)[0] == 1 + kissing_number
+    assert (lattice._form.least_norm, lattice._form.kissing_number) == (least_norm, kissing_number)
 
 
 @pytest.mark.parametrize(
     ("name", "gain_db"),
-    [("Z4", 0), ("A2", 0.167), ("D4", 0.366), ("E8", 0.653), ("BW16", 0.864), ("Leech", 1.026)],
+    [
+        ("Z4", 0),
+        ("A2", 0.167),
+        ("D4", 0.366),
+        ("E8", 0.653),
+        ("BW16", 0.864),
+        ("Leech", 1.026),
+        ("L32", 0.957),
+    ],
 )
 def test_shaping_gains_match_the_published_ones(name, gain_db):
     assert shaping_gain_db(voronoi.lattice(name)) == pytest.approx(gain_db, abs=0.01)

@@ -16,6 +16,12 @@ _ARRAY_API = {
     "ldpc_code": "codes",
     "scheme": "schemes",
     "awgn": "channels.awgn",
+    "merit": "analysis.merit",
+    "ber": "analysis.sweeps",
+    "threshold": "analysis.sweeps",
+    "rates": "analysis.sweeps",
+    "design": "analysis.design",
+    "reproduce": "analysis.papers",
 }
 _BLOCKS = {
     "mapper": "blocks.mapping",

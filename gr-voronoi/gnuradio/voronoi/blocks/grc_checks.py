@@ -14,6 +14,7 @@ from ..channels.awgn import seeded
 from ..codes import ldpc_code
 from ..codes.ldpc import Decoding
 from ..constellations import constellation
+from ..constellations.detection import Detection
 from ..schemes import scheme
 from ..support.arrays import checked_snr_db
 from .base import log
@@ -50,6 +51,7 @@ _is_valid = types.SimpleNamespace(
     scheme_name=_passes(scheme),
     multilevel_scheme_name=_passes(multilevel_scheme),
     code_name_or_alist=_passes(ldpc_code),
+    llr_rule=_passes(lambda llr: Detection.at(0, llr)),
     snr_db=_passes(checked_snr_db),
     iterations=_passes(Decoding.of),
     seed=_passes(seeded),

@@ -5,7 +5,8 @@ from __future__ import annotations
 from .. import constellations
 from ..codes.alist import LONGEST_CODE
 from ..constellations import Constellation
-from ..constellations.constellation import Detection
+from ..constellations.detection import Detection
+from ..constellations.enumeration import detecting
 from ..support.arrays import Bits, Llrs, Symbols, as_bits, checked_count
 from .base import FramedBlock, Port, bit_port, llr_port, symbol_port
 from .messages import SnrBlock
@@ -26,13 +27,20 @@ class mapper(FramedBlock):
 class demapper(FramedBlock):
     """Symbols in, the label bits of the nearest points out."""
 
-    def __init__(self, constellation: str | Constellation, *, labeling: str = "gray") -> None:
+    def __init__(
+        self,
+        constellation: str | Constellation,
+        *,
+        labeling: str = "gray",
+        detector: str = "lattice",
+    ) -> None:
         self._points, self._labeling = constellations.constellation(constellation), labeling
+        self._detector = detector
         symbols = symbol_port(self._points.dimension // 2)
         super().__init__([symbols], [bit_port(self._points.bits_per_point)], pad=False)
 
     def _process(self, symbols: Symbols) -> Bits:
-        return self._points.demodulate(symbols, labeling=self._labeling)
+        return self._points.demodulate(symbols, labeling=self._labeling, detector=self._detector)
 
 
 def check_level(constellation: str | Constellation, labeling: str, level: int | None) -> int:
@@ -71,6 +79,7 @@ class soft_demapper(SnrBlock):
         labeling: str = "gray",
         level: int = 0,
         llr: str = "exact",
+        detector: str = "lattice",
     ) -> None:
         self._points = constellations.constellation(constellation)
         self._labeling, self._level, self._llr = (
@@ -78,6 +87,7 @@ class soft_demapper(SnrBlock):
             check_level(self._points, labeling, level),
             llr,
         )
+        self._detector = detector
         level_bits = self._points._labeling(labeling).level_bits
         inputs = _stage_inputs(self._points, sum(level_bits[: self._level]))
         super().__init__(snr_db, inputs, [llr_port(level_bits[self._level])], pad=False)
@@ -90,6 +100,7 @@ class soft_demapper(SnrBlock):
             level=self._level,
             earlier_bits=earlier,
             llr=self._llr,
+            detector=self._detector,
         )
 
 
@@ -106,10 +117,11 @@ class uncoded_demapper(SnrBlock):
         *,
         labeling: str = "hybrid",
         llr: str = "exact",
+        detector: str = "lattice",
     ) -> None:
         points = constellations.constellation(constellation)
         self._level, self._llr = check_level(points, labeling, None), llr
-        self._labels = points._labeling(labeling)
+        self._labels = detecting(points._labeling(labeling), Detection.at(snr_db, llr, detector))
         *coded, uncoded = self._labels.level_bits
         super().__init__(snr_db, _stage_inputs(points, sum(coded)), [bit_port(uncoded)], pad=False)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import schemes
 from ..codes.ldpc import Decoding
-from ..constellations.constellation import Detection
+from ..constellations.detection import Detection
 from ..schemes import Scheme
 from ..schemes.scheme import FrameReport
 from ..support.arrays import Bits, Symbols
@@ -42,8 +42,9 @@ class decoder(SnrBlock):
         llr: str = "exact",
         max_iterations: int = 50,
         algorithm: str = "fast",
+        detector: str = "lattice",
     ) -> None:
-        self._scheme = self._checked(scheme)
+        self._scheme, self._detector = self._checked(scheme), detector
         self._llr, self._decoding = llr, Decoding.of(max_iterations, algorithm)
         super().__init__(
             snr_db,
@@ -58,7 +59,7 @@ class decoder(SnrBlock):
         return schemes.scheme(scheme)
 
     def _process(self, symbols: Symbols) -> Bits:
-        detection = Detection.at(self._snr_db, self._llr)
+        detection = Detection.at(self._snr_db, self._llr, self._detector)
         bits, self._reports = self._scheme._receive(symbols, detection, self._decoding)
         return bits
 

@@ -9,9 +9,10 @@ import argparse
 import importlib
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 
@@ -20,11 +21,22 @@ _COMMANDS = {
     "demo": ("demo", "send a file through a flowgraph, with a Voronoi constellation and with QAM"),
     "list": ("listing", "list the lattices, constellations, codes and schemes"),
     "info": ("info", "describe a lattice, constellation, code or scheme"),
+    "merit": ("merit", "measure a constellation: shaping gain, power efficiency, Gray penalty"),
+    "ber": ("ber", "simulate bit error rates"),
+    "threshold": ("threshold", "find the SNR that a bit error rate needs"),
+    "rates": ("rates", "estimate the MI, the GMI and the MI of each level"),
+    "design": ("design", "rank the schemes near a spectral efficiency"),
+    "reproduce": ("reproduce", "redo the papers' tables and figures"),
     "grc": ("grc", "open GNU Radio Companion, or register the blocks with it"),
 }
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation would stop working when a later option shares its start.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # So that --snr -3:0:1 is a value.
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
 
@@ -60,8 +72,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         report = arguments.run(arguments)
         report.show(as_json=arguments.json)
-    except (KeyboardInterrupt, InterruptedError):
-        print("gr_voronoi: interrupted", file=sys.stderr)
+    except (KeyboardInterrupt, InterruptedError) as error:
+        print(f"gr_voronoi: {str(error) or 'interrupted'}", file=sys.stderr)
         return 130
     except BrokenPipeError:
         # Otherwise Python complains again when it flushes stdout at exit.

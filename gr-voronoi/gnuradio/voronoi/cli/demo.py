@@ -81,7 +81,7 @@ def run(arguments: argparse.Namespace) -> Report:
         f"{snr_db:.2f} dB\n"
         "file -> encoder -> mapper -> AWGN channel -> demapper -> decoder -> error counter"
     )
-    coded = [level.code is not None for level in chosen.levels]
+    coded = [level.code is not None for level in chosen.levels if level.info_bits]
     text = "\n\n".join(
         [heading, _comparison(results), textwrap.fill(_explanation(results, coded), 88)]
     )

@@ -43,7 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     name = arguments.name
     if ":" in name and not os.path.isfile(name):
-        facts = _scheme(name)
+        from ..schemes import has_kind
+
+        facts = _scheme(name) if has_kind(name) else _constellation(name)
     elif "/" in name or "." in name or (os.path.isfile(name) and not _is_built_in(name)):
         facts = _code(name)
     elif re.search(r"\W|qam", "".join(name.lower().split())):
@@ -54,7 +56,13 @@ def run(arguments: argparse.Namespace) -> Report:
         [label, form.format(facts[key])] for key, (label, form) in _FACTS.items() if key in facts
     ]
     for number, level in enumerate(facts.get("levels", ())):
-        protection = f"code {level['code']}" if level["code"] else "uncoded"
+        protection = (
+            f"code {level['code']}"
+            if level["code"]
+            else "uncoded"
+            if level["info_bits"]
+            else "fixed"
+        )
         shares = (
             f"{level['label_bits']} bits a point, {level['info_bits']} information bits a frame"
         )
@@ -66,12 +74,12 @@ def _is_built_in(name: str) -> bool:
     from ..lattices import is_family
 
     family = name.partition("-")[0]
-    return family.lower() == "qam" or is_family(family)
+    return family.lower() in ("qam", "tdhq") or is_family(family.lower().removeprefix("scaled"))
 
 
 def _lattice(name: str) -> dict[str, Any]:
     from ..analysis.shaping import shaping_gain_db
-    from ..constellations import shaping_lattices
+    from ..constellations.sizes import shaping_lattices
     from ..lattices import lattice
 
     found = lattice(name)
@@ -88,7 +96,7 @@ def _lattice(name: str) -> dict[str, Any]:
 
 
 def _constellation(name: Any) -> dict[str, Any]:
-    from ..analysis.shaping import constellation_shaping_gain_db
+    from ..analysis.shaping import shaping_gain_db
     from ..constellations import constellation
 
     found = constellation(name)
@@ -97,7 +105,7 @@ def _constellation(name: Any) -> dict[str, Any]:
         "dimension": found.dimension,
         "bits_per_point": found.bits_per_point,
         "label_bits_per_symbol": 2 * found.bits_per_point / found.dimension,
-        "shaping_gain_db": _tidy(constellation_shaping_gain_db(found)),
+        "shaping_gain_db": _tidy(shaping_gain_db(found._shaping)),
     }
 
 

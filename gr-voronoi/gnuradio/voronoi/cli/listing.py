@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     from .. import codes, constellations, lattices, schemes
 
-    links = [schemes.scheme(name) for name in schemes.PRESETS]
+    links = [schemes.scheme(name) for name in schemes.PRESETS + schemes.OTHERS]
     rows = [
         [
             link.name,
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> Report:
     ]
     names = {
         "lattices": list(lattices.EXAMPLES),
-        "constellations": list(constellations.PRESETS),
+        "constellations": list(constellations.PRESETS + constellations.OTHERS),
         "codes": codes.standard_names(),
         "kinds": list(schemes.KINDS),
     }

@@ -8,8 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-# Of the JSON that commands print. Keys may be added without raising it.
-FORMAT_VERSION = 1
+from ..files.results import FORMAT_VERSION
 
 
 @dataclasses.dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ..support.names import listed, squeezed
 from .alist import read_alist
 from .dvbs2 import Dvbs2Code, tables
 from .ldpc import LdpcCode
-from .sparse_code import SparseCode
+from .sparse_code import sparse_code
 
 __all__ = ["LdpcCode", "ldpc_code", "standard_names"]
 
@@ -63,7 +63,7 @@ def _standard_code(name: str) -> LdpcCode:
 def _file_code(path: Path, version: tuple[int, ...]) -> LdpcCode:
     """`version` only keeps the cache from answering for a file that has changed."""
     checks, is_transposed = read_alist(path)
-    code = SparseCode(str(path), checks)
+    code = sparse_code(str(path), checks)
     # Only with redundant checks could the matrix also be a code as it stands.
     if is_transposed and code.n - code.k < len(checks.starts) - 1:
         _log.warning(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
+import hashlib
 import itertools
 from collections.abc import Sequence
 
@@ -25,6 +27,11 @@ class Checks:
     def from_rows(cls, n: int, rows: Sequence[Sequence[int]]) -> Checks:
         starts = np.cumsum([0, *map(len, rows)]).astype(np.uint32)
         return cls(n, starts, np.fromiter(itertools.chain.from_iterable(rows), np.uint32))
+
+    @functools.cached_property
+    def digest(self) -> str:
+        parts = (np.array([self.n]), self.starts, self.columns)
+        return hashlib.sha256(b"".join(part.astype("<u4").tobytes() for part in parts)).hexdigest()
 
     def rows(self) -> list[list[int]]:
         columns = self.columns.tolist()

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..support.arrays import Bits, Integers, Llrs, as_bits, as_llrs, checked_count
 from ..support.names import one_of
 from .checks import Checks
-from .sum_product import decode_layered
+from .sum_product import decode_sum_product
 
-ALGORITHMS = ("fast", "sum-product")
+ALGORITHMS = ("fast", "sum-product", "flooding")
 MOST_ITERATIONS = 10_000
 
 
@@ -77,6 +77,7 @@ class LdpcCode(abc.ABC):
             max_iterations: decoding stops earlier when every check holds.
             algorithm: "sum-product" is layered and in floating point. "fast" is its 8-bit
                 approximation for a DVB-S2 code, and the same as "sum-product" for any other.
+                "flooding" is sum-product with the slower schedule that Li et al. use.
         """
         words = as_llrs(llrs, self.n, f"codeword of {self.name}").reshape(-1, self.n)
         return self._decode(words, Decoding.of(max_iterations, algorithm)).bits.reshape(-1)
@@ -93,5 +94,6 @@ class LdpcCode(abc.ABC):
     def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
         """Decode (codewords, n) LLRs."""
         starts, columns = self._checks.starts, self._checks.columns
-        words, spent, converged = decode_layered(llrs, starts, columns, decoding.max_iterations)
+        most, is_flooding = decoding.max_iterations, decoding.algorithm == "flooding"
+        words, spent, converged = decode_sum_product(llrs, starts, columns, most, is_flooding)
         return Decoded(words.take(self.info_positions, axis=1), spent, converged)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from ..support.arrays import Array, Bits
@@ -53,6 +55,12 @@ class SparseCode(LdpcCode):
             words, starts, columns, self._pivots, self._gap_bits, self._repairs, self._leads
         )
         return words
+
+
+@functools.lru_cache(maxsize=8)
+def sparse_code(name: str, checks: Checks) -> SparseCode:
+    """The code of a matrix, solved only once."""
+    return SparseCode(name, checks)
 
 
 def _choose_parity_bits(name: str, rows: list[list[int]], n: int) -> Elimination:

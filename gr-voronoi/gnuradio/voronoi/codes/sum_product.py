@@ -1,4 +1,8 @@
-"""Layered sum-product decoding in floating point: the reference, and the decoder of alist codes."""
+"""Sum-product decoding in floating point: the reference, and the decoder of alist codes.
+
+It works on *odds*, P(0) / P(1), which is e^-LLR. Adding LLRs is then a product, and tanh(LLR / 2)
+a quotient, so the exact rule needs no exponential or logarithm.
+"""
 
 from __future__ import annotations
 
@@ -10,68 +14,73 @@ from numpy.typing import NDArray
 from ..support.arrays import Array, Bits, Floats, Integers, Llrs
 from ..support.jit import kernel
 
-# Keeps atanh finite, which limits a message to about 35.
-_ALMOST_ONE = 1 - 1e-15
-# Far beyond any doubt, yet finite, so that sums stay numbers.
-_LARGEST_LLR = 1e4
+# Limits in nats, far beyond any doubt, that keep a bit's odds within the range of float64.
+_LARGEST_LLR = 100.0
+_LARGEST_MESSAGE = 35.0
+_LARGEST_SUM_OF_MESSAGES = 600.0
 
 
 @kernel
-def _all_checks_hold(totals: Floats, starts: Array, columns: Array) -> bool:
+def _all_checks_hold(odds: Floats, starts: Array, columns: Array) -> bool:
     for check in range(len(starts) - 1):
         parity = False
         for edge in range(starts[check], starts[check + 1]):
-            if totals[columns[edge]] == 0:  # Undecided: silence must not pass for a codeword.
+            if odds[columns[edge]] == 1:  # Undecided: silence must not pass for a codeword.
                 return False
-            parity ^= totals[columns[edge]] < 0
+            parity ^= odds[columns[edge]] < 1
         if parity:
             return False
     return True
 
 
 @kernel
-def decode_layered(
-    llrs: Llrs, starts: Array, columns: Array, max_iterations: int
+def decode_sum_product(
+    llrs: Llrs, starts: Array, columns: Array, max_iterations: int, is_flooding: bool
 ) -> tuple[Bits, Integers, NDArray[np.bool_]]:
     """Hard decisions on every bit, iterations used, and whether each codeword converged.
 
-    A check tells each of its bits 2 atanh(∏ tanh(x / 2)), taken over what its other bits say.
-    In here a positive value means 0, so that the product needs no sign.
+    A bit's *soft value* is P(0) - P(1), leaving out what the check last told it. The check tells
+    each bit the odds that go with the product of the others' soft values. Layered decoding uses
+    a message at once, and flooding only in the next iteration.
     """
     count, n = llrs.shape
     words = np.empty((count, n), np.uint8)
     iterations, converged = np.zeros(count, np.int32), np.zeros(count, np.bool_)
-    totals, messages = np.empty(n), np.empty(len(columns))
+    channel, messages = np.empty(n), np.empty(len(columns))
     widest = np.max(starts[1:] - starts[:-1])
-    soft_bits, before = np.empty(widest), np.empty(widest)
+    soft_values, before = np.empty(widest), np.empty(widest)
+    largest = min(_LARGEST_MESSAGE, _LARGEST_SUM_OF_MESSAGES / np.bincount(columns).max())
+    surest, one = math.tanh(largest / 2), np.uint64(1)
     for word in range(count):
         for bit in range(n):
-            llr = llrs[word, bit]
-            totals[bit] = 0.0 if np.isnan(llr) else -min(max(llr, -_LARGEST_LLR), _LARGEST_LLR)
-        messages[:] = 0.0
-        converged[word] = _all_checks_hold(totals, starts, columns)
+            llr = np.float64(llrs[word, bit])
+            channel[bit] = (
+                1.0 if np.isnan(llr) else math.exp(-min(max(llr, -_LARGEST_LLR), _LARGEST_LLR))
+            )
+        odds, messages[:] = channel.copy(), 1.0
+        converged[word] = _all_checks_hold(odds, starts, columns)
         while not converged[word] and iterations[word] < max_iterations:
+            updated = channel.copy() if is_flooding else odds
             for check in range(len(starts) - 1):
-                first = np.int64(starts[check])
-                degree = starts[check + 1] - first
+                first, end, product = np.uint64(starts[check]), np.uint64(starts[check + 1]), 1.0
+                for edge in range(first, end):
+                    total, message = odds[columns[edge]], messages[edge]
+                    soft_values[edge - first] = soft = (total - message) / (total + message)
+                    before[edge - first] = product
+                    product *= soft
                 product = 1.0
-                for i in range(degree):
-                    totals[columns[first + i]] -= messages[first + i]
-                    said = totals[columns[first + i]]
-                    odds = math.exp(-min(abs(said), 40.0))
-                    soft_bits[i] = math.copysign(
-                        (1.0 - odds) / (1.0 + odds), said
-                    )  # tanh(said / 2)
-                    before[i] = product
-                    product *= soft_bits[i]
-                after = _ALMOST_ONE
-                for i in range(degree - 1, -1, -1):
-                    others = before[i] * after
-                    after *= soft_bits[i]
-                    messages[first + i] = math.log((1.0 + others) / (1.0 - others))
-                    totals[columns[first + i]] += messages[first + i]
+                for edge in range(first, end):
+                    i = end - one - edge  # Backwards.
+                    others = min(max(before[i] * product, -surest), surest)
+                    product *= soft_values[i]
+                    before[i] = (1.0 + others) / (1.0 - others)
+                for edge in range(first, end):
+                    message = before[edge - first]
+                    updated[columns[edge]] *= message if is_flooding else message / messages[edge]
+                    messages[edge] = message
+            odds = updated
             iterations[word] += 1
-            converged[word] = _all_checks_hold(totals, starts, columns)
+            converged[word] = _all_checks_hold(odds, starts, columns)
         for bit in range(n):
-            words[word, bit] = totals[bit] < 0
+            words[word, bit] = odds[bit] < 1
     return words, iterations, converged

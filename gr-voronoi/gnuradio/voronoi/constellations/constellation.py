@@ -1,79 +1,56 @@
-"""What every constellation offers, and what a labeling must do for it."""
+"""What every constellation offers."""
 
 from __future__ import annotations
 
 import abc
 import dataclasses
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.arrays import Bits, Llrs, Symbols, as_bits, as_symbols, checked_count, noise_power
-from ..support.names import one_of
-
-LLR_RULES = ("exact", "maxlog")
+from ..lattices import Lattice
+from ..support.arrays import Bits, Floats, Llrs, Symbols, as_bits, as_symbols, checked_count
+from .detection import Detection
+from .enumeration import detecting
+from .labeling import Labeling, LabelingName
 
 
 @dataclasses.dataclass(frozen=True)
-class Detection:
-    """How received symbols are weighed.
+class ConstellationRecipe:
+    """All that defines a constellation, so that another machine can build it.
 
     Attributes:
-        noise_power: per complex symbol, beside unit signal power.
-        max_log: keep only the closest point for each bit value, and use no prior.
+        base: its name without keys.
+        generator: a user's shaping lattice, as text.
+        generator_file: where that came from, which only its name uses.
     """
 
-    noise_power: float
-    max_log: bool = False
+    base: str
+    indexing: str = "kurkoski"
+    offset: str = "fixed"
+    generator: str = ""
+    generator_file: str = ""
 
-    @classmethod
-    def at(cls, snr_db: float, llr: str = "exact") -> Detection:
-        return cls(noise_power(snr_db), one_of("LLR rule", llr, LLR_RULES) == "maxlog")
-
-
-class Labeling(abc.ABC):
-    """A way to label one constellation's points, with the label cut into levels.
-
-    A receiver settles the levels in order. Bits and LLRs have shape (points, bits of the level),
-    and `earlier` holds the bits of each level before the one in question. Arguments are trusted.
-
-    Attributes:
-        level_bits: bits per point on each level.
-    """
-
-    level_bits: tuple[int, ...]
-
-    @abc.abstractmethod
-    def modulate(self, levels: Sequence[Bits]) -> Symbols:
-        """The symbols of the points with these labels."""
-
-    @abc.abstractmethod
-    def demodulate(self, symbols: Symbols) -> list[Bits]:
-        """Every level of the nearest points' labels."""
-
-    @abc.abstractmethod
-    def llrs(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Llrs:
-        """LLRs of the level that follows `earlier`."""
-
-    @abc.abstractmethod
-    def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
-        """The last level's bits, from the likeliest points that agree with all earlier levels."""
-
-    def split(self, labels: Bits, levels: int) -> list[Bits]:
-        """Flat labels, or only their first `levels` levels, as one array to a level."""
-        if not levels:
-            return []
-        ends = np.cumsum(self.level_bits[:levels])
-        parts = np.split(labels.reshape(-1, ends[-1]), ends[:-1], axis=1)
-        return [np.ascontiguousarray(part) for part in parts]
+    @property
+    def keys(self) -> str:
+        """The part of a name that gives what differs from the defaults."""
+        values = {
+            "indexing": self.indexing * (self.indexing != "kurkoski"),
+            "offset": self.offset * (self.offset != "fixed"),
+            "generator": self.generator_file or self.generator,
+        }
+        return "".join(f":{key}={value}" for key, value in values.items() if value)
 
 
 class Constellation(abc.ABC):
     """A set of 2^m points in n dimensions, sent as n/2 symbols of unit mean power.
 
-    Get one from `voronoi.constellation`. Labelings are "gray" (one level) and "hybrid" (the
-    parity of each coordinate, then Gray labels within that coset).
+    Get one from `voronoi.constellation`. Labelings are
+
+    - "gray" and "natural": one level, a Gray or plain binary code for each coordinate;
+    - "hybrid": the parity of each coordinate, then Gray labels within that coset.
+      "hybrid:1,3" has the chain Z^n / 2Z^n / 8Z^n;
+    - "sp": set partitioning down to 2Z^n, then Gray labels. "sp:2" goes down to 4Z^n.
 
     Attributes:
         name: such as "E8-24" or "QAM-64".
@@ -81,9 +58,16 @@ class Constellation(abc.ABC):
         bits_per_point: m.
     """
 
-    def __init__(self, name: str, dimension: int, bits_per_point: int) -> None:
-        self.name, self.dimension, self.bits_per_point = name, dimension, bits_per_point
-        self._labelings: dict[str, Labeling] = {}
+    # Its points are (z - _offset) * _spacing for certain z in the lattice _coding.
+    _coding: Lattice
+    _offset: Floats
+    # The lattice whose cell bounds it, if any.
+    _shaping: Lattice | None = None
+
+    def __init__(self, recipe: ConstellationRecipe, dimension: int, bits_per_point: int) -> None:
+        self._recipe, self.name = recipe, recipe.base + recipe.keys
+        self.dimension, self.bits_per_point = dimension, bits_per_point
+        self._labelings: dict[LabelingName, Labeling] = {}
 
     def __repr__(self) -> str:
         return f"<constellation {self.name}>"
@@ -94,9 +78,18 @@ class Constellation(abc.ABC):
         checked = as_bits(bits, self.bits_per_point, f"point of {self.name}")
         return labels.modulate(labels.split(checked, len(labels.level_bits)))
 
-    def demodulate(self, y: ArrayLike, *, labeling: str = "gray") -> Bits:
-        """The label bits of the point decided for every n/2 symbols."""
-        return np.hstack(self._labeling(labeling).demodulate(self._received(y))).reshape(-1)
+    def demodulate(
+        self, y: ArrayLike, *, labeling: str = "gray", detector: str = "lattice"
+    ) -> Bits:
+        """The label bits of the point decided for every n/2 symbols.
+
+        Args:
+            detector: "lattice" takes the nearest lattice point, and folds it back if it lies
+                outside the constellation. "ml" takes the nearest true point, from a list of up
+                to 2^17. QAM is always detected that way.
+        """
+        labels = detecting(self._labeling(labeling), Detection.at(0, detector=detector))
+        return np.hstack(labels.demodulate(self._received(y))).reshape(-1)
 
     def llrs(
         self,
@@ -107,6 +100,7 @@ class Constellation(abc.ABC):
         level: int = 0,
         earlier_bits: ArrayLike = (),
         llr: str = "exact",
+        detector: str = "lattice",
     ) -> Llrs:
         """Flat float32 LLRs of one level of the labels, point by point. Positive means 1.
 
@@ -118,25 +112,39 @@ class Constellation(abc.ABC):
             level: Gray labels have only level 0, which holds every bit.
             earlier_bits: past level 0, the label bits before this level, point by point.
             llr: "exact" sums over points, with a Gaussian prior for a Voronoi constellation.
-                "maxlog" is the rule of Li et al.: the closest point only, and no prior.
+                "maxlog" takes the closest point only, and no prior. "ball" is max-log too, but
+                searches a Voronoi constellation's Gray labels over the Euclidean ball of Li et
+                al.; "ball:6,20" sets its R² and r.
+            detector: "ml" works from a list of the true points, of up to 2^17.
         """
-        labels, symbols = self._labeling(labeling), self._received(y)
+        detection = Detection.at(snr_db, llr, detector)
+        labels, symbols = detecting(self._labeling(labeling), detection), self._received(y)
         checked_count(level, f"the level of {labeling} labels", 0, len(labels.level_bits) - 1)
         known = as_bits(earlier_bits, 1, "bit")
         needed = 2 * len(symbols) // self.dimension * sum(labels.level_bits[:level])
         if len(known) != needed:
             raise ValueError(f"level {level} needs {needed} earlier_bits here, not {len(known)}")
-        detection = Detection.at(snr_db, llr)
         return labels.llrs(symbols, labels.split(known, level), detection).reshape(-1)
 
     def _received(self, y: ArrayLike) -> Symbols:
         return as_symbols(y, self.dimension // 2, f"point of {self.name}")
 
     def _labeling(self, name: str) -> Labeling:
-        if not isinstance(name, str) or name not in self._labelings:
-            self._labelings[name] = self._make_labeling(name)
-        return self._labelings[name]
+        parsed = LabelingName.parse(name)
+        if parsed not in self._labelings:
+            self._labelings[parsed] = self._make_labeling(parsed)
+        return self._labelings[parsed]
+
+    @property
+    def _chain_dimension(self) -> int:
+        """The dimension in which set partitioning works."""
+        return self.dimension
+
+    @property
+    @abc.abstractmethod
+    def _spacing(self) -> float:
+        """The scale that gives unit power."""
 
     @abc.abstractmethod
-    def _make_labeling(self, name: str) -> Labeling:
-        """The labeling of this name, or a ValueError if the constellation has none such."""
+    def _make_labeling(self, name: LabelingName) -> Labeling:
+        """That labeling, or a ValueError if the constellation has none such."""

@@ -1,4 +1,4 @@
-"""Integers of up to 16 bits to and from the reflected Gray code, most significant bit first."""
+"""Integers of up to 16 bits to and from Gray or natural binary labels, highest bit first."""
 
 from __future__ import annotations
 
@@ -28,7 +28,9 @@ def _spread(byte: int) -> np.uint64:
 
 
 @kernel
-def add_from_gray(bits: Bits, widths: Integers, shift: int, integers: Integers) -> None:
+def add_from_labels(
+    bits: Bits, widths: Integers, shift: int, is_gray: bool, integers: Integers
+) -> None:
     """Add 2^shift times the integers whose codes, `widths[i]` bits each, make up each row."""
     count, n = integers.shape
     flat, padded = bits.reshape(-1), np.zeros(bits.size + _WIDEST, np.uint8)  # Words overshoot.
@@ -44,15 +46,17 @@ def add_from_gray(bits: Bits, widths: Integers, shift: int, integers: Integers) 
                 if width > 8:
                     value |= _gathered(simd.load_word(padded, at + 8))
                 value >>= _WIDEST - width
-                value ^= value >> 1
-                value ^= value >> 2
-                value ^= value >> 4
-                rows[point, i] += (value ^ value >> 8) << shift
+                if is_gray:
+                    value ^= value >> 1
+                    value ^= value >> 2
+                    value ^= value >> 4
+                    value ^= value >> 8
+                rows[point, i] += value << shift
             start += width
 
 
 @kernel
-def to_gray(integers: Integers, widths: Integers, shift: int) -> Bits:
+def to_labels(integers: Integers, widths: Integers, shift: int, is_gray: bool) -> Bits:
     """The codes of the `widths[i]` bits of each integer from bit `shift` up, a row to a point."""
     (count, n), row_bits = integers.shape, widths.sum()
     bits = np.zeros(count * row_bits + _WIDEST, np.uint8)  # Words overshoot.
@@ -64,7 +68,7 @@ def to_gray(integers: Integers, widths: Integers, shift: int) -> Bits:
             for point in range(len(rows)):
                 at = start + point * row_bits
                 value = rows[point, i] >> shift << _WIDEST - width & 0xFFFF
-                code = (value ^ value >> 1) & kept
+                code = (value ^ value >> 1 if is_gray else value) & kept
                 simd.store_word(bits, at, simd.load_word(bits, at) | _spread(code >> 8))
                 if width > 8:
                     simd.store_word(bits, at + 8, simd.load_word(bits, at + 8) | _spread(code))

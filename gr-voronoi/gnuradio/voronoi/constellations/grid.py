@@ -1,4 +1,4 @@
-"""Constellations cut from the integer grid, and their Gray and hybrid labels.
+"""Constellations cut from the integer grid, and their labels.
 
 Each point has an *index*: n integers, the i-th below 2^index_bits[i]. Labels code the index one
 coordinate at a time (Li et al., "Coded Modulation Schemes for Voronoi Constellations", III-B
@@ -16,12 +16,11 @@ import numpy as np
 
 from ..support.arrays import Bits, Floats, Integers, Llrs, Symbols
 from ..support.jit import kernel
-from ..support.names import one_of
-from .constellation import Constellation, Detection, Labeling
-from .gray import add_from_gray, to_gray
-
-# For each labeling, the bits that each level but the last takes from every coordinate.
-_LOW_WIDTHS = {"gray": (), "hybrid": (1,)}
+from .constellation import Constellation
+from .detection import Detection
+from .gray import add_from_labels, to_labels
+from .labeling import Labeling, LabelingName
+from .partition import PartitionLabeling
 
 # A received coordinate beyond this, in grid units, is taken for a fault and erased.
 LARGEST_RECEIVED = 2.0**24
@@ -40,21 +39,15 @@ class CosetView:
     values: Floats
     variance: float
     shift: int
-    max_log: bool
+    detection: Detection
 
 
 class GridConstellation(Constellation):
     """Points (z - offset) * spacing for certain integer vectors z."""
 
     _index_bits: Integers
-    _offset: Floats
     # Whether the points thin out like a Gaussian towards the edge of each coordinate.
     _is_shaped: bool
-
-    @property
-    @abc.abstractmethod
-    def _spacing(self) -> float:
-        """The distance between neighbours that gives unit power."""
 
     @abc.abstractmethod
     def _centred_points(self, indices: Integers) -> Floats:
@@ -69,21 +62,24 @@ class GridConstellation(Constellation):
         """LLRs of the Gray code of the next `width` bits of each coordinate."""
 
     @abc.abstractmethod
-    def _rest_llrs(self, view: CosetView) -> Llrs:
-        """LLRs of the Gray code of all remaining bits of each coordinate."""
+    def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
+        """LLRs of the labels of all remaining bits of each coordinate."""
 
     @abc.abstractmethod
     def _low_bits_kept(self) -> int:
         """How many low bits of every coordinate a grid point shares with its index."""
 
-    def _make_labeling(self, name: str) -> Labeling:
-        widths = _LOW_WIDTHS[one_of("labeling", name, list(_LOW_WIDTHS))]
-        if sum(widths) > self._low_bits_kept():
+    def _make_labeling(self, name: LabelingName) -> Labeling:
+        planes = sum(name.widths)
+        if planes and self._recipe.indexing != "kurkoski":
+            raise ValueError(f"{name} labels need Kurkoski's indexing; remove it from {self.name}")
+        if planes > self._low_bits_kept():
             raise ValueError(
                 f"{self.name} is too small for {name} labels, which need a shaping lattice "
-                f"inside {2 ** sum(widths)}Z^n; take a larger constellation or Gray labels"
+                f"inside {2**planes}Z^n; take a larger constellation or Gray labels"
             )
-        return CoordinateLabeling(self, widths)
+        labeling = CoordinateLabeling(self, name.widths, name.kind != "natural")
+        return PartitionLabeling(labeling) if name.kind == "sp" else labeling
 
     def _symbols(self, indices: Integers) -> Symbols:
         scaled = np.empty(indices.shape, np.float32)
@@ -98,7 +94,7 @@ class GridConstellation(Constellation):
         variance = shrink * detection.noise_power / 2 / (self._spacing * 2**shift) ** 2
         coordinates = symbols.view(np.float32)
         values = _to_grid(coordinates, shrink / self._spacing, self._offset, low.reshape(-1), shift)
-        return CosetView(values.reshape(-1, self.dimension), variance, shift, detection.max_log)
+        return CosetView(values.reshape(-1, self.dimension), variance, shift, detection)
 
 
 @kernel
@@ -126,14 +122,17 @@ class CoordinateLabeling(Labeling):
 
     Args:
         low_widths: bits per coordinate on each level but the last, which takes what is left.
+        is_gray: False gives natural binary labels, which have only one level.
     """
 
-    def __init__(self, constellation: GridConstellation, low_widths: Sequence[int]) -> None:
-        self._grid = constellation
+    def __init__(
+        self, constellation: GridConstellation, low_widths: Sequence[int], is_gray: bool
+    ) -> None:
+        self._grid, self._is_gray, self.is_ml = constellation, is_gray, not constellation._is_shaped
         n = constellation.dimension
         self._widths: list[Integers] = [np.full(n, width, np.int32) for width in low_widths]
         self._widths.append(constellation._index_bits - np.int32(sum(low_widths)))
-        self._shifts = [sum(low_widths[:level]) for level in range(len(self._widths))]
+        self._shifts = tuple(sum(low_widths[:level]) for level in range(len(self._widths)))
         self.level_bits = tuple(int(widths.sum()) for widths in self._widths)
 
     def modulate(self, levels: Sequence[Bits]) -> Symbols:
@@ -141,19 +140,22 @@ class CoordinateLabeling(Labeling):
 
     def demodulate(self, symbols: Symbols) -> list[Bits]:
         indices = self._grid._nearest(self._view(symbols, [], Detection(0.0)))
-        return [to_gray(indices, *level) for level in zip(self._widths, self._shifts)]
+        return [
+            to_labels(indices, widths, shift, self._is_gray)
+            for widths, shift in zip(self._widths, self._shifts)
+        ]
 
     def llrs(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Llrs:
         view, level = self._view(symbols, earlier, detection), len(earlier)
         if not self.level_bits[level]:
             return np.empty((len(view.values), 0), np.float32)
         if level == len(self.level_bits) - 1:
-            return self._grid._rest_llrs(view)
+            return self._grid._rest_llrs(view, self._is_gray)
         return self._grid._low_llrs(view, int(self._widths[level][0]))
 
     def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
         upper = self._grid._nearest(self._view(symbols, earlier, detection))
-        return to_gray(upper, self._widths[-1], 0)
+        return to_labels(upper, self._widths[-1], 0, self._is_gray)
 
     def _indices(self, levels: Sequence[Bits]) -> Integers:
         indices = np.zeros((len(levels[0]) if levels else 0, self._grid.dimension), np.int32)
@@ -161,7 +163,7 @@ class CoordinateLabeling(Labeling):
             if (widths == 1).all():  # One bit is its own Gray code, and numpy vectorises this.
                 indices += bits.astype(np.int32) << shift if shift else bits
             else:
-                add_from_gray(bits, widths, shift, indices)
+                add_from_labels(bits, widths, shift, self._is_gray, indices)
         return indices
 
     def _view(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> CosetView:

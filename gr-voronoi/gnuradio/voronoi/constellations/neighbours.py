@@ -1,4 +1,4 @@
-"""LLRs of a Voronoi constellation's Gray labels, from each coordinate's neighbours.
+"""LLRs of a Voronoi constellation's labels, from each coordinate's neighbours.
 
 Given the received point, the coordinates of the sent grid point are independent. Moving one of
 them away from its rounded value flips a known set of label bits: a single bit inside the box of
@@ -22,13 +22,15 @@ _FARTHEST_STEP = 32
 
 
 @kernel
-def _add_flips(before: int, after: int, end: int, weight: float, rule: int, flips: Floats) -> None:
-    """Count `weight` for each Gray bit that differs; the coordinate's bits stop before `end`.
+def _add_flips(
+    changed: int, is_gray: bool, end: int, weight: float, rule: int, flips: Floats
+) -> None:
+    """Count `weight` for each label bit that flips when these bits of an index change.
 
-    Rule 0 adds exclusive events, 1 combines independent ones, 2 keeps the largest.
+    The coordinate's label stops before `end`. Rule 0 adds exclusive events, 1 combines
+    independent ones, 2 keeps the largest.
     """
-    changed = before ^ after
-    changed ^= changed >> 1
+    changed ^= changed >> 1 if is_gray else 0
     while changed:
         end -= 1
         if changed & 1:
@@ -40,15 +42,20 @@ def _add_flips(before: int, after: int, end: int, weight: float, rule: int, flip
 
 
 @kernel
-def gray_llrs(
+def neighbour_llrs(
     values: Floats,
     indices: Integers,
     variance: float,
     basis: Integers,
     index_bits: Integers,
+    is_gray: bool,
+    moves: Integers,
     max_log: bool,
 ) -> Llrs:
-    """(points, m) LLRs, from received `values` and the `indices` of their nearest grid points."""
+    """(points, m) LLRs, from received `values` and the `indices` of their nearest grid points.
+
+    `moves` is that of `Indexing`.
+    """
     n, ends = values.shape[1], np.cumsum(index_bits)
     llrs = np.empty((len(values), ends[-1]), np.float32)
     # The size of an LLR that no listed neighbour disputes: that of the closest unlisted one.
@@ -79,23 +86,27 @@ def gray_llrs(
             for neighbour in range(count):
                 weight = weights[neighbour] if max_log else weights[neighbour] / total
                 target = indices[point, i] + steps[neighbour]
-                if target >> index_bits[i]:
-                    for j in range(i):
-                        moved[j] = indices[point, j]
-                    moved[i] = target
-                    reduce_to_box(moved, i, basis, index_bits)
+                if len(moves) or target >> index_bits[i]:
+                    last = n - 1 if len(moves) else i
+                    for j in range(last + 1):
+                        move = moves[i, j] if len(moves) else i == j
+                        moved[j] = indices[point, j] + steps[neighbour] * move
+                    reduce_to_box(moved, last, basis, index_bits)
                     target = moved[i]
-                    for j in range(i):
+                    for j in range(last + 1):
+                        changed = indices[point, j] ^ moved[j] if j != i else 0
                         if max_log:
-                            _add_flips(indices[point, j], moved[j], ends[j], weight, 2, own)
+                            _add_flips(changed, is_gray, ends[j], weight, 2, own)
                         else:
-                            _add_flips(indices[point, j], moved[j], ends[j], weight, 1, others)
-                _add_flips(indices[point, i], target, ends[i], weight, 2 if max_log else 0, own)
+                            _add_flips(changed, is_gray, ends[j], weight, 1, others)
+                _add_flips(
+                    indices[point, i] ^ target, is_gray, ends[i], weight, 2 if max_log else 0, own
+                )
         if is_erased:  # Through the wrap, one lost coordinate can reach any bit.
             llrs[point] = 0
             continue
         for i in range(n):
-            code = indices[point, i] ^ indices[point, i] >> 1
+            code = indices[point, i] ^ indices[point, i] >> 1 if is_gray else indices[point, i]
             for place in range(index_bits[i]):
                 at = ends[i] - 1 - place
                 if max_log:

@@ -1,8 +1,8 @@
 """LLRs for one coordinate at a time: integers sent through Gaussian noise.
 
-An integer's label is the Gray code of its `width` low bits. The sums are worked out once for
-each noise level, on a fine grid, and then interpolated. Max-log LLRs bend only at multiples of
-one half, which are grid points, so they come out exact; the others are within 0.5 %.
+An integer's label is the Gray (or natural) code of its `width` low bits. The sums are worked out
+once for each noise level, on a fine grid, and then interpolated. Max-log LLRs bend only at
+multiples of one half, which are grid points, so they come out exact; the others are within 0.5 %.
 """
 
 from __future__ import annotations
@@ -20,11 +20,13 @@ _RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
 
 
-def bounded_llrs(values: Floats, variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+def bounded_llrs(
+    values: Floats, variance: float, levels: int, width: int, is_gray: bool, max_log: bool
+) -> Llrs:
     """(points, n * width) LLRs when each integer is equally likely to be 0 to `levels` - 1."""
-    table = _bounded_table(variance, levels, width, max_log)
+    table = _bounded_table(variance, levels, width, is_gray, max_log)
     llrs = np.empty((values.size, width), np.float32)
-    _look_up_bounded(values.reshape(-1), table, variance, levels, max_log, llrs)
+    _look_up_bounded(values.reshape(-1), table, variance, levels, is_gray, max_log, llrs)
     return llrs.reshape(len(values), values.shape[1] * width)
 
 
@@ -43,9 +45,9 @@ def periodic_llrs(values: Floats, variance: float, width: int, max_log: bool) ->
 
 
 @functools.lru_cache(maxsize=16)
-def _bounded_table(variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+def _bounded_table(variance: float, levels: int, width: int, is_gray: bool, max_log: bool) -> Llrs:
     grid = np.arange(-_MARGIN * _STEPS, (levels - 1 + _MARGIN) * _STEPS + 1) / _STEPS
-    return _tabulate(grid, variance, levels, width, max_log)
+    return _tabulate(grid, variance, levels, width, is_gray, max_log)
 
 
 @functools.lru_cache(maxsize=16)
@@ -56,12 +58,12 @@ def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
     variance = variance if max_log else min(variance, 9.0 * period**2)
     middle = period * (1 if max_log else math.ceil(9 * math.sqrt(variance) / period) + 1)
     grid = middle + np.arange(period * _STEPS + 1) / _STEPS
-    return _tabulate(grid, variance, 2 * middle + period + 1, width, max_log)
+    return _tabulate(grid, variance, 2 * middle + period + 1, width, True, max_log)
 
 
 @kernel
 def _summed_llr(
-    value: float, variance: float, levels: int, width: int, bit: int, max_log: bool
+    value: float, variance: float, levels: int, width: int, bit: int, is_gray: bool, max_log: bool
 ) -> float:
     """One LLR from its definition. Bit 0 is the most significant."""
     llr = 0.0
@@ -69,7 +71,7 @@ def _summed_llr(
         least, total = np.inf, 0.0
         for level in range(levels):
             low = level & (1 << width) - 1
-            if (low ^ low >> 1) >> width - 1 - bit & 1 == wanted:
+            if (low ^ low >> 1 if is_gray else low) >> width - 1 - bit & 1 == wanted:
                 # Without the value's own square, which cancels and would swamp the rest.
                 cost = level * (0.5 * level - value) / variance
                 if cost < least:
@@ -83,17 +85,27 @@ def _summed_llr(
 
 
 @kernel
-def _tabulate(grid: Floats, variance: float, levels: int, width: int, max_log: bool) -> Llrs:
+def _tabulate(
+    grid: Floats, variance: float, levels: int, width: int, is_gray: bool, max_log: bool
+) -> Llrs:
     table = np.empty((len(grid), width), np.float32)
     for entry in range(len(grid)):
         for bit in range(width):
-            table[entry, bit] = _summed_llr(grid[entry], variance, levels, width, bit, max_log)
+            table[entry, bit] = _summed_llr(
+                grid[entry], variance, levels, width, bit, is_gray, max_log
+            )
     return table
 
 
 @kernel
 def _look_up_bounded(
-    values: Floats, table: Llrs, variance: float, levels: int, max_log: bool, llrs: Llrs
+    values: Floats,
+    table: Llrs,
+    variance: float,
+    levels: int,
+    is_gray: bool,
+    max_log: bool,
+    llrs: Llrs,
 ) -> None:
     width = table.shape[1]
     for i in range(len(values)):
@@ -107,7 +119,9 @@ def _look_up_bounded(
             llrs[i] = 0
         else:
             for bit in range(width):
-                llrs[i, bit] = _summed_llr(values[i], variance, levels, width, bit, max_log)
+                llrs[i, bit] = _summed_llr(
+                    values[i], variance, levels, width, bit, is_gray, max_log
+                )
 
 
 @kernel

@@ -6,8 +6,10 @@ import math
 
 import numpy as np
 
+from ..lattices import lattice
 from ..support.arrays import Floats, Integers, Llrs
 from ..support.jit import kernel
+from .constellation import ConstellationRecipe
 from .grid import CosetView, GridConstellation
 from .pam import bounded_llrs
 
@@ -20,8 +22,8 @@ class SquareQam(GridConstellation):
     _is_shaped = False
 
     def __init__(self, order: int) -> None:
-        super().__init__(f"QAM-{order}", 2, order.bit_length() - 1)
-        self._side = math.isqrt(order)
+        super().__init__(ConstellationRecipe(f"QAM-{order}"), 2, order.bit_length() - 1)
+        self._side, self._coding = math.isqrt(order), lattice("Z2")
         self._index_bits = np.full(2, self.bits_per_point // 2, np.int32)
         self._offset = np.full(2, (self._side - 1) / 2)
 
@@ -38,13 +40,12 @@ class SquareQam(GridConstellation):
     def _nearest(self, view: CosetView) -> Integers:
         return _round_and_clip(view.values.reshape(-1), self._side >> view.shift).reshape(-1, 2)
 
-    def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        return bounded_llrs(
-            view.values, view.variance, self._side >> view.shift, width, view.max_log
-        )
+    def _low_llrs(self, view: CosetView, width: int, is_gray: bool = True) -> Llrs:
+        levels, max_log = self._side >> view.shift, view.detection.max_log
+        return bounded_llrs(view.values, view.variance, levels, width, is_gray, max_log)
 
-    def _rest_llrs(self, view: CosetView) -> Llrs:
-        return self._low_llrs(view, self.bits_per_point // 2 - view.shift)
+    def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
+        return self._low_llrs(view, self.bits_per_point // 2 - view.shift, is_gray)
 
 
 @kernel

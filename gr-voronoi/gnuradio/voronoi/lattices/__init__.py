@@ -5,26 +5,51 @@ from __future__ import annotations
 import functools
 import numbers
 import re
+from typing import Any
 
 from ..support.names import squeezed, unknown
-from . import barnes_wall, checkerboard, cubic, gosset, hexagonal, leech
+from . import (
+    barnes_wall,
+    checkerboard,
+    cubic,
+    custom,
+    gosset,
+    hexagonal,
+    leech,
+    matrix,
+    reed_muller32,
+)
 from .lattice import Form, Lattice
 
 __all__ = ["EXAMPLES", "Lattice", "lattice"]
 
 LARGEST_DIMENSION = 128
 
-_SINGLE = {"A2": hexagonal.form, "E8": gosset.form, "BW16": barnes_wall.form, "Leech": leech.form}
+_SINGLE = {
+    "A2": hexagonal.form,
+    "E8": gosset.form,
+    "BW16": barnes_wall.form,
+    "Leech": leech.form,
+    "L32": reed_muller32.form,
+}
 # Letter: (form of a given dimension, smallest dimension)
 _SERIES = {"Z": (cubic.form, 1), "D": (checkerboard.form, 2)}
 
 EXAMPLES = ("Z8", "D4", *_SINGLE)
 
 
-def lattice(name: str | Lattice, *, scale: float = 1.0, rotated: bool = False) -> Lattice:
-    """The lattice of this name: Zn, A2, Dn, E8, BW16 or Leech.
+def lattice(
+    name: str | Lattice | None = None,
+    *,
+    generator: Any = None,
+    scale: float = 1.0,
+    rotated: bool = False,
+) -> Lattice:
+    """The lattice of this name (Zn, A2, Dn, E8, BW16, Leech or L32), or with this generator.
 
     Args:
+        generator: a square array with a basis vector in each row, or the path of a text file that
+            holds one. It may have up to 24 dimensions.
         scale: multiplies every point.
         rotated: multiply by R, which takes each pair of coordinates (a, b) to (a - b, a + b).
 
@@ -33,6 +58,10 @@ def lattice(name: str | Lattice, *, scale: float = 1.0, rotated: bool = False) -
     """
     if not (isinstance(scale, numbers.Real) and 1e-9 <= scale <= 1e9):
         raise ValueError(f"a lattice's scale must be a number from 1e-9 to 1e9, not {scale!r}")
+    if (name is None) == (generator is None):
+        raise ValueError("give a lattice either by its name or by generator=")
+    if name is None:
+        return Lattice(custom.form(matrix.generator_matrix(generator)), float(scale), rotated)
     if isinstance(name, Lattice):
         return name._transformed(float(scale), rotated)
     found = _form(squeezed(name, "lattice"))

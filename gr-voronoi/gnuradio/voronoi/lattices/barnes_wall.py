@@ -29,9 +29,16 @@ from .triangular import triangular_basis
 
 
 def form() -> Form:
-    reed_muller = [[1] * 16, *([i >> bit & 1 for i in range(16)] for bit in range(4))]
-    spanning = np.vstack([reed_muller, 2 * checkerboard.form(16).generator])
-    return Form("BW16", triangular_basis(spanning).astype(np.float64), _search)
+    return Form("BW16", construction_b(4), _search, 8, 4320)
+
+
+def construction_b(order: int) -> Floats:
+    """The triangular generator of RM(1, order) + 2 Dn, with n = 2^order."""
+    n = 2**order
+    reed_muller = [[1] * n, *([i >> bit & 1 for i in range(n)] for bit in range(order))]
+    return triangular_basis(np.vstack([reed_muller, 2 * checkerboard.form(n).generator])).astype(
+        np.float64
+    )
 
 
 @kernel

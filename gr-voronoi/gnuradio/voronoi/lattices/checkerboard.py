@@ -12,7 +12,7 @@ from .lattice import Form
 def form(dimension: int) -> Form:
     generator = np.eye(dimension)
     generator[:, 0] += 1
-    return Form(f"D{dimension}", generator, _search)
+    return Form(f"D{dimension}", generator, _search, 2, 2 * dimension * (dimension - 1))
 
 
 @kernel

@@ -1,7 +1,7 @@
-"""The search that BW16 and Leech share: coordinates in columns of four.
+"""The search that BW16, L32 and Leech share: coordinates in columns of four.
 
-Both lattices consist of vectors c + 2z, with c a binary codeword and z integers whose sum has
-a set parity. Both codes are described column by column. A column's four bits are fixed by
+These lattices consist of vectors c + 2z, with c a binary codeword and z integers whose sum has
+a set parity. Their codes are described column by column. A column's four bits are fixed by
 
 - their parity,
 - their *score*, the sum in GF(4) of the row numbers 0, 1, ω, ω² of the ones, and
@@ -50,7 +50,7 @@ def _coordinate_costs(y: Any, bit: int) -> Any:
 
 
 @kernel
-def _join_parities(a: Any, b: Any) -> Any:
+def join_parities(a: Any, b: Any) -> Any:
     return simd.minimum(a[0] + b[0], a[1] + b[1]), simd.minimum(a[0] + b[1], a[1] + b[0])
 
 
@@ -62,10 +62,10 @@ def _pair_costs(tile: Floats, row: int, shift: float) -> Any:
     upper0, upper1 = _coordinate_costs(upper, 0), _coordinate_costs(upper, 1)
     lower0, lower1 = _coordinate_costs(lower, 0), _coordinate_costs(lower, 1)
     return (
-        _join_parities(upper0, lower0),
-        _join_parities(upper1, lower0),
-        _join_parities(upper0, lower1),
-        _join_parities(upper1, lower1),
+        join_parities(upper0, lower0),
+        join_parities(upper1, lower0),
+        join_parities(upper0, lower1),
+        join_parities(upper1, lower1),
     )
 
 
@@ -79,7 +79,7 @@ def fill_column_costs(tile: Floats, shift: float, costs: Floats, start: int) -> 
         )
         for entry in range(16):
             bits = column_bits(entry >> 3, entry >> 1 & 3, entry & 1)
-            even, odd = _join_parities(upper[bits & 3], lower[bits >> 2])
+            even, odd = join_parities(upper[bits & 3], lower[bits >> 2])
             at = start + column * COLUMN + entry * 2 * LANES
             simd.store(costs, at, even)
             simd.store(costs, at + LANES, odd)

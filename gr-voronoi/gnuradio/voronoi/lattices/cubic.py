@@ -10,7 +10,7 @@ from .lattice import Form
 
 
 def form(dimension: int) -> Form:
-    return Form(f"Z{dimension}", np.eye(dimension), _search)
+    return Form(f"Z{dimension}", np.eye(dimension), _search, 1, 2 * dimension)
 
 
 @kernel

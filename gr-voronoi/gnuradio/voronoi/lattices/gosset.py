@@ -17,7 +17,7 @@ from .tiles import LANES, fill_tile
 def form() -> Form:
     generator = checkerboard.form(8).generator
     generator[7] = 0.5
-    return Form("E8", generator, _search)
+    return Form("E8", generator, _search, 2, 240)
 
 
 @kernel

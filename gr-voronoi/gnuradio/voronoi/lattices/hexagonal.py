@@ -14,7 +14,7 @@ _ROOT3 = math.sqrt(3)
 
 
 def form() -> Form:
-    return Form("A2", np.array([[1, 0], [0.5, _ROOT3 / 2]]), _search)
+    return Form("A2", np.array([[1, 0], [0.5, _ROOT3 / 2]]), _search, 1, 6)
 
 
 @kernel

@@ -23,11 +23,15 @@ class Form:
         generator: (n, n), one basis vector to a row.
         search: writes into its second argument the lattice point closest to each row of its
             first. Both are C-contiguous float64 of shape (points, n).
+        least_norm, kissing_number: the squared length of the shortest vectors and their number,
+            where known.
     """
 
     name: str
     generator: Floats
     search: Callable[[Floats, Floats], None]
+    least_norm: float | None = None
+    kissing_number: int | None = None
 
 
 class Lattice:

@@ -48,7 +48,9 @@ def form() -> Form:
         [4 * checkerboard.form(24).generator, 2 * np.array(golay), [-3] + [1] * 23]
     )
     generator = triangular_basis(spanning).astype(np.float64)
-    return Form("Leech", generator, lambda points, found: _search(points, hexacode, found))
+    return Form(
+        "Leech", generator, lambda points, found: _search(points, hexacode, found), 32, 196560
+    )
 
 
 def _hexacode() -> Array:

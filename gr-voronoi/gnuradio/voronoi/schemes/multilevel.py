@@ -14,9 +14,12 @@ import numpy as np
 from ..codes import LdpcCode
 from ..codes.interleaver import deinterleaved, interleaved
 from ..codes.ldpc import Decoded, Decoding
+from ..codes.scrambler import scrambled
 from ..constellations import Constellation
-from ..constellations.constellation import Detection
+from ..constellations.detection import Detection
+from ..constellations.enumeration import detecting
 from ..support.arrays import Bits, Symbols
+from .recipe import Recipe
 from .scheme import Level, Scheme
 
 MOST_LABEL_BITS = 2**23
@@ -27,72 +30,83 @@ _UNCODED_SYMBOLS = 32400
 
 
 class MultilevelScheme(Scheme):
-    """`codes` has an entry for each level of `labeling`; None leaves the last one uncoded."""
+    """`codes` has an entry for each level of the labeling: a code, or the rate 0 or 1."""
 
     def __init__(
         self,
-        name: str,
+        recipe: Recipe,
         constellation: Constellation,
-        labeling: str,
-        codes: Sequence[LdpcCode | None],
+        codes: Sequence[LdpcCode | int],
         *,
-        interleave: bool = False,
+        interleave: bool,
     ) -> None:
-        self._labeling, self._interleave = constellation._labeling(labeling), interleave
+        self._labeling, self._interleave = constellation._labeling(recipe.labeling), interleave
         shares = list(zip(codes, self._labeling.level_bits, strict=True))
-        periods = [code.n // math.gcd(code.n, bits) for code, bits in shares if code]
+        periods = [
+            code.n // math.gcd(code.n, bits) for code, bits in shares if isinstance(code, LdpcCode)
+        ]
         points = (
             math.lcm(*periods) if periods else -(-2 * _UNCODED_SYMBOLS // constellation.dimension)
         )
         if points * constellation.bits_per_point > MOST_LABEL_BITS:
             raise ValueError(
-                f"{name}: whole codewords first fill whole points after {points} points, "
-                f"and a frame may have {MOST_LABEL_BITS} label bits; take a code whose length "
-                "suits the label's"
+                f"{recipe.name}: whole codewords first fill whole points after {points} "
+                f"points, and a frame may have {MOST_LABEL_BITS} label bits; take a code "
+                "whose length suits the label's"
             )
+        # Then the nearest point's label is the best decision, and needs no SNR.
+        self._is_uncoded = all(code == 1 for code in codes)
+        if periods:
+            self._labeling.check_soft()
         levels = tuple(
-            Level(code, bits, points * bits // code.n * code.k if code else points * bits)
+            Level(code, bits, points * bits // code.n * code.k)
+            if isinstance(code, LdpcCode)
+            else Level(None, bits, points * bits * code)
             for code, bits in shares
         )
-        super().__init__(name, constellation, levels, points)
+        super().__init__(recipe, constellation, levels, points)
+        if not self.info_bits:
+            raise ValueError(f"{self.name} carries no information; give a level a rate above 0")
 
     def _encode(self, frames: Bits) -> Symbols:
-        points = len(frames) * self.symbols * 2 // self.constellation.dimension
-        shares = np.split(
-            frames, np.cumsum([level.info_bits for level in self.levels[:-1]], dtype=int), 1
-        )
-        return self._labeling.modulate(
-            [self._labels(level, share, points) for level, share in zip(self.levels, shares)]
-        )
+        ends = np.cumsum([level.info_bits for level in self.levels])
+        shares = zip(self.levels, np.split(frames, ends[:-1], axis=1))
+        return self._labeling.modulate([self._labels(level, share) for level, share in shares])
 
-    def _labels(self, level: Level, info: Bits, points: int) -> Bits:
-        bits = np.ascontiguousarray(info)
+    def _labels(self, level: Level, info: Bits) -> Bits:
+        """(frames, the level's information bits) -> (points, its label bits)."""
+        points, bits = self.symbols * 2 // self.constellation.dimension, np.ascontiguousarray(info)
         if level.code:
             bits = level.code._encode(bits.reshape(-1, level.code.k))
             bits = interleaved(bits) if self._interleave else bits
-        return bits.reshape(points, level.label_bits)
+        elif not level.info_bits:
+            bits = scrambled(np.zeros((len(info), points * level.label_bits), np.uint8))
+        return bits.reshape(len(info) * points, level.label_bits)
 
     def _decode(
         self, symbols: Symbols, detection: Detection, decoding: Decoding
     ) -> tuple[Bits, list[Decoded]]:
-        frames, points = (
-            len(symbols) // self.symbols,
-            len(symbols) * 2 // self.constellation.dimension,
-        )
+        labeling, frames = detecting(self._labeling, detection), len(symbols) // self.symbols
         earlier: list[Bits] = []
+        whole: list[Bits] = []
         shares, outcomes = [], []
-        for level in self.levels:
+        for number, level in enumerate(self.levels, 1):
             if level.code:
-                llrs = self._labeling.llrs(symbols, earlier, detection)
+                llrs = labeling.llrs(symbols, earlier, detection)
                 llrs = llrs.reshape(-1, level.code.n)
                 llrs = deinterleaved(llrs) if self._interleave else llrs
                 outcomes.append(level.code._decode(llrs, decoding))
                 info = outcomes[-1].bits
-            elif earlier:
-                info = self._labeling.decide(symbols, earlier, detection)
+            elif not level.info_bits:
+                info = np.empty(0, np.uint8)
+            elif self._is_uncoded:
+                whole = whole or labeling.demodulate(symbols)
+                info = whole[number - 1]
+            elif number < len(self.levels):
+                info = (labeling.llrs(symbols, earlier, detection) >= 0).view(np.uint8)
             else:
-                info = self._labeling.demodulate(symbols)[0]
+                info = labeling.decide(symbols, earlier, detection)
             shares.append(info.reshape(frames, level.info_bits))
-            if len(shares) < len(self.levels):
-                earlier.append(self._labels(level, info, points))
+            if number < len(self.levels):
+                earlier.append(self._labels(level, shares[-1]))
         return np.hstack(shares), outcomes

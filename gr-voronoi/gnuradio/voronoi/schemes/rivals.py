@@ -2,44 +2,49 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
+
 from ..codes import standard_names
-from ..constellations import shaping_lattices
-from ..constellations.qam import ORDERS, SquareQam
+from ..constellations import QAM_ORDERS, constellation
+from ..constellations.sizes import shaping_lattices
 from ..lattices import lattice
-from . import Scheme, scheme
+from . import Scheme, build, scheme
 
 
 def is_qam(link: Scheme) -> bool:
-    return isinstance(link.constellation, SquareQam)
+    return link.constellation._shaping is None
 
 
 def rival(link: Scheme) -> Scheme:
     """The same kind of scheme on QAM (for QAM itself, on E8), at the same rate or the nearest.
 
-    Where the label sizes match, it also has the same code.
+    Where the label sizes match, it also has the same codes. Set partitioning, whose levels
+    depend on the dimension, meets a hybrid scheme.
     """
-    _, kind, *code = link.name.split(":", 2)
+    recipe = link._recipe
     if is_qam(link):
         sizes = {f"E8-{bits}": bits / 4 for bits in shaping_lattices(lattice("E8"))}
     else:
-        sizes = {f"QAM-{order}": order.bit_length() - 1 for order in ORDERS}
+        sizes = {f"QAM-{order}": order.bit_length() - 1 for order in QAM_ORDERS}
     own_size = 2 * link.constellation.bits_per_point / link.constellation.dimension
-    same = [":".join([name, kind, *code]) for name, size in sizes.items() if size == own_size]
-    codes = [f":{name}" for name in standard_names() if "short" not in name] if code else [""]
-    near = [
-        f"{name}:{kind}{other}"
-        for name, size in sizes.items()
-        if abs(size - own_size) <= 3
-        for other in codes
-    ]
-    for names in (same, near):
-        if found := [candidate for candidate in map(_if_possible, names) if candidate]:
-            return min(found, key=lambda candidate: abs(candidate.rate - link.rate))
-    raise ValueError(f"QAM has no size near that of {link.name}; take a smaller constellation")
-
-
-def _if_possible(name: str) -> Scheme | None:
-    try:
-        return scheme(name)
-    except ValueError:
-        return None
+    by_size = sorted(sizes, key=lambda name: abs(sizes[name] - own_size))
+    if sizes[by_size[0]] == own_size and recipe.kind != "sp":
+        with contextlib.suppress(ValueError):
+            return build(
+                dataclasses.replace(recipe, constellation=constellation(by_size[0])._recipe)
+            )
+    kind, found = recipe.kind.replace("sp", "hybrid"), []
+    codes = (
+        [f":{name}" for name in standard_names() if "short" not in name] if recipe.codes else [""]
+    )
+    for name in by_size[:3]:
+        for code in codes:
+            with contextlib.suppress(ValueError):
+                found.append(scheme(f"{name}:{kind}{code}"))
+    nearest = min(found, key=lambda other: round(abs(other.rate - link.rate), 6), default=None)
+    if nearest is None or abs(nearest.rate - link.rate) > 1:
+        raise ValueError(
+            f"nothing to compare with has a rate near that of {link.name}; take another scheme"
+        )
+    return nearest

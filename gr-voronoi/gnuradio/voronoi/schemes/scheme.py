@@ -14,8 +14,9 @@ from ..codes import LdpcCode
 from ..codes.ldpc import Decoded, Decoding
 from ..codes.scrambler import scrambled
 from ..constellations import Constellation
-from ..constellations.constellation import Detection
+from ..constellations.detection import Detection
 from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+from .recipe import Recipe
 
 # Frames are worked on in batches of about this many symbols, which stay in the CPU's cache.
 _BATCH_SYMBOLS = 2**15
@@ -28,7 +29,8 @@ class Level:
     Attributes:
         code: its LDPC code, or None if it has none.
         label_bits: its share of each point's label.
-        info_bits: its share of each frame's information bits.
+        info_bits: its share of each frame's information bits. A level with none sends the
+            scrambler's sequence, which keeps the mean power at 1.
     """
 
     code: LdpcCode | None
@@ -56,9 +58,10 @@ class Scheme(abc.ABC):
     """
 
     def __init__(
-        self, name: str, constellation: Constellation, levels: tuple[Level, ...], points: int
+        self, recipe: Recipe, constellation: Constellation, levels: tuple[Level, ...], points: int
     ) -> None:
-        self.name, self.constellation, self.levels = name, constellation, levels
+        self._recipe, self.name = recipe, recipe.name
+        self.constellation, self.levels = constellation, levels
         self.info_bits = sum(level.info_bits for level in levels)
         self.symbols = points * constellation.dimension // 2
 
@@ -86,18 +89,21 @@ class Scheme(abc.ABC):
         llr: str = "exact",
         max_iterations: int = 50,
         algorithm: str = "fast",
+        detector: str = "lattice",
     ) -> Bits:
         """Flat information bits, for any whole number of frames of symbols.
 
         Args:
             y: x + noise, with x at unit power.
             snr_db: Es/N0 per symbol. A scheme with no code does not use it.
-            llr: "exact" or "maxlog", as in `Constellation.llrs`.
+            llr, detector: as in `Constellation.llrs`.
             max_iterations, algorithm: as in `LdpcCode.decode`.
+
+        The receiver of Li et al. is llr="ball", algorithm="flooding".
         """
-        return self._receive(y, Detection.at(snr_db, llr), Decoding.of(max_iterations, algorithm))[
-            0
-        ]
+        return self._receive(
+            y, Detection.at(snr_db, llr, detector), Decoding.of(max_iterations, algorithm)
+        )[0]
 
     def _receive(
         self, y: ArrayLike, detection: Detection, decoding: Decoding

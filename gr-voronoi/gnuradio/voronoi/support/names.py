@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 
 
@@ -42,3 +43,26 @@ def one_of(what: str, name: str, known: Sequence[str]) -> str:
         if squeezed(name, what) == word.lower():
             return word
     raise unknown(what, name, known)
+
+
+def split_keys(
+    name: str, what: str, keys: Sequence[str], kinds: Sequence[str] = ()
+) -> tuple[list[str], dict[str, str]]:
+    """The fields of a name, and its key=value pairs, which may stand anywhere after the first.
+
+    A value may be a path with colons in it, so only a key or one of `kinds` ends it.
+
+    >>> split_keys("a:code=C:/x:bicm:b", "name", ["code"], ["bicm"])
+    (['a', 'bicm', 'b'], {'code': 'C:/x'})
+    """
+    squeezed(name, what)
+    head, *pairs = re.split(r":\s*([A-Za-z]+)\s*=", name)
+    fields, values = head.split(":"), {}
+    for word, text in zip(pairs[::2], pairs[1::2]):
+        key, (value, *more) = one_of("key", word, keys), text.split(":")
+        while more and (len(fields) > 1 or squeezed(more[0], what) not in kinds):
+            value += ":" + more.pop(0)
+        if key in values:
+            raise ValueError(f"{name!r} gives {key} twice; remove one")
+        fields, values[key] = fields + more, value.strip()
+    return fields, values

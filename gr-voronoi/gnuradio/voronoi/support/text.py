@@ -16,7 +16,7 @@ def read_text(path: Path, what: str, largest: int) -> str:
             f"cannot read the {what} {path}: {error.strerror}; check the path"
         ) from None
     if len(data) > largest:
-        raise ValueError(f"{path} is too large: the limit for an {what} is {largest >> 20} MiB")
+        raise ValueError(f"{path} is too large: the {what} may have {largest >> 20} MiB")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
     if b"\0" in data:

@@ -1,0 +1,141 @@
+"""Figures of merit of a constellation."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import constellations
+from ..channels.awgn import seeded
+from ..constellations import Constellation
+from ..constellations.enumeration import bits_of
+from ..lattices import Lattice
+from ..support.arrays import Floats, Symbols, noise_power
+from .information import Estimate
+from .shaping import second_moment
+
+_BATCHES = 16
+_BATCH_COORDINATES = 2**17
+_MOST_LISTED_PAIRS = 2**21
+
+
+def merit(
+    constellation: str | Constellation,
+    *,
+    labeling: str = "gray",
+    snr_db: float | None = None,
+    seed: int = 1,
+) -> dict[str, Estimate]:
+    """Figures of merit, each as (value, standard_error). The error is 0 if all are listed.
+
+    Returns:
+        second_moment, shaping_gain_db: of the shaping lattice, where there is one.
+        power_efficiency_db: the asymptotic one, d² / (4 Eb) with the minimum distance d.
+        gain_over_pam_db: the same, over that of PAM with as many bits per symbol.
+        peak_to_average_db: of a symbol's power, before pulse shaping.
+        neighbours: the mean number at distance d.
+        gray_penalty: the mean number of bits in which such a pair differs.
+        symbol_error_rate, bit_error_rate: with `snr_db`, the nearest-neighbour estimates. The
+            first counts whole points, as the papers do.
+
+    >>> merit("QAM-16")["neighbours"]
+    Estimate(value=3.0, standard_error=0.0)
+    """
+    points, generator = constellations.constellation(constellation), seeded(seed)
+    n, m, coding = points.dimension, points.bits_per_point, points._coding._form
+    noise = None if snr_db is None else noise_power(snr_db)
+    assert coding.least_norm and coding.kissing_number
+    steps = _shortest_vectors(points._coding, generator) * points._spacing
+    is_listed = len(steps) == coding.kissing_number and 2**m * len(steps) <= _MOST_LISTED_PAIRS
+    samples = []
+    for _ in range(1 if is_listed else _BATCHES):
+        if is_listed:
+            bits, moves = (
+                np.repeat(bits_of(np.arange(2**m), m), len(steps), 0),
+                np.tile(steps, (2**m, 1)),
+            )
+        else:
+            bits = generator.integers(0, 2, (_BATCH_COORDINATES // n, m), np.uint8)
+            moves = steps[generator.integers(0, len(steps), len(bits))]
+        x = _coordinates(points.modulate(bits, labeling=labeling), n)
+        their_bits = points.demodulate((x + moves).view(np.complex128), labeling=labeling)
+        back = _coordinates(points.modulate(their_bits, labeling=labeling), n)
+        is_inside = np.abs(back - x - moves).max(axis=1) < points._spacing / 4
+        differing = (bits != their_bits.reshape(-1, m)).sum(axis=1) * is_inside
+        peak = max(_peak(x), 0 if is_listed else _peak(_outermost(points, generator)))
+        samples.append((np.mean(x**2) * 2, peak, is_inside.mean(), differing.mean()))
+    power, peak, inside, flips = np.array(samples).T
+
+    squared_distance = coding.least_norm * points._spacing**2
+    efficiency_db, gain_db = power_efficiency_db(points)
+    power_db = 10 * np.log10(power)  # 0 but for the sampling of the scale.
+    figures = {
+        "power_efficiency_db": _mean(efficiency_db - power_db),
+        "gain_over_pam_db": _mean(gain_db - power_db),
+        "peak_to_average_db": Estimate(
+            10 * math.log10(peak.max()), _mean(10 * np.log10(peak)).standard_error
+        ),
+        "neighbours": _mean(inside * coding.kissing_number),
+    }
+    if inside.all():
+        figures["gray_penalty"] = _mean(flips / inside)
+    if noise is not None:
+        crossing = coding.kissing_number * math.erfc(math.sqrt(squared_distance / (4 * noise))) / 2
+        figures |= {
+            "symbol_error_rate": _mean(inside * crossing),
+            "bit_error_rate": _mean(flips * crossing / m),
+        }
+    return (
+        figures if points._shaping is None else {**lattice_merit(points._shaping, seed), **figures}
+    )
+
+
+def power_efficiency_db(points: Constellation) -> tuple[float, float]:
+    """The asymptotic power efficiency, and its gain over PAM with as many bits per symbol."""
+    squared_distance = (points._coding._form.least_norm or 0) * points._spacing**2
+    per_symbol = 2 * points.bits_per_point / points.dimension
+    efficiency, of_pam = squared_distance * per_symbol / 4, 1.5 * per_symbol / (2**per_symbol - 1)
+    return 10 * math.log10(efficiency), 10 * math.log10(efficiency / of_pam)
+
+
+def lattice_merit(lattice: Lattice, seed: int = 1) -> dict[str, Estimate]:
+    moment, error = second_moment(lattice, seed)
+    gain = Estimate(-10 * math.log10(12 * moment), 10 / math.log(10) * error / moment)
+    return {"second_moment": Estimate(moment, error), "shaping_gain_db": gain}
+
+
+def _mean(samples: Floats) -> Estimate:
+    error = samples.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else 0
+    return Estimate(float(samples.mean()), float(error))
+
+
+def _coordinates(symbols: Symbols, n: int) -> Floats:
+    return symbols.view(np.float32).reshape(-1, n).astype(np.float64)
+
+
+def _peak(points: Floats) -> float:
+    return float((points.reshape(-1, 2) ** 2).sum(axis=1).max())
+
+
+def _shortest_vectors(lattice: Lattice, generator: np.random.Generator) -> Floats:
+    """All of them if they are few, and otherwise a uniform sample."""
+    n, least_norm = lattice.dimension, lattice._form.least_norm or 0
+    if lattice._form.kissing_number == 2 * n and np.array_equal(lattice.generator, np.eye(n)):
+        return np.vstack([np.eye(n), -np.eye(n)])
+    # Aim in random directions, from within the cell to beyond its corners.
+    aims = generator.normal(size=(200_000, n))
+    aims *= generator.uniform(0.6, 1 + n / 32, (len(aims), 1)) * math.sqrt(least_norm)
+    found = lattice.closest(aims / math.sqrt(n))
+    return np.unique(found[np.isclose((found**2).sum(axis=1), least_norm)], axis=0)
+
+
+def _outermost(points: Constellation, generator: np.random.Generator) -> Floats:
+    """True points with all their power in one symbol, which random ones all but never are."""
+    count, half = _BATCH_COORDINATES // points.dimension, points.dimension // 2
+    probes = generator.normal(0, points._spacing / 4, (count, 2 * half)).view(np.complex128)
+    radii = generator.uniform(1, 1 + math.sqrt(half + 1), count)
+    # The cells of the usual lattices have their corners on the axes or the diagonals.
+    angles = np.pi / 4 * generator.integers(0, 8, count) + generator.normal(0, 0.5, count) ** 5
+    probes[np.arange(count), generator.integers(0, half, count)] += radii * np.exp(1j * angles)
+    return _coordinates(points.modulate(points.demodulate(probes)), 2 * half)

@@ -1,0 +1,114 @@
+"""The options and the output that the simulation commands share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from .report import Report, table
+
+if TYPE_CHECKING:
+    from ..files.results import Results
+
+# An option that is not given is left out, so that the function's own default holds.
+UNSET: Any = argparse.SUPPRESS
+
+
+def count(text: str) -> int:
+    """A whole number, also as 1e4."""
+    value = float(text)
+    if not value.is_integer():
+        raise ValueError(text)
+    return int(value)
+
+
+def add_schemes(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("schemes", nargs="+", metavar="SCHEME", help="such as E8-24:hybrid")
+
+
+def add_snr(parser: Any, **options: Any) -> None:
+    parser.add_argument(
+        "--snr",
+        dest="snr_db",
+        metavar="DB",
+        help="FIRST:LAST:STEP, or a list with commas",
+        **options,
+    )
+
+
+def add_goal(parser: argparse.ArgumentParser, precision_db: float) -> None:
+    parser.add_argument(
+        "--ber", type=float, default=UNSET, help="the bit error rate to reach (default: 1.81e-3)"
+    )
+    parser.add_argument(
+        "--precision",
+        dest="precision_db",
+        type=float,
+        default=precision_db,
+        metavar="DB",
+        help="default: %(default)s",
+    )
+
+
+def add_receiver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--frames",
+        type=count,
+        default=UNSET,
+        metavar="N",
+        help="the most at one SNR (default: 1500 codewords' worth)",
+    )
+    group = parser.add_argument_group("receiver", argument_default=UNSET)
+    group.add_argument("--receiver", help="default, or paper: --llr ball --algorithm flooding")
+    group.add_argument("--llr", help="exact, maxlog, ball, or ball:R2,r")
+    group.add_argument("--algorithm", help="fast, sum-product or flooding")
+    group.add_argument("--max-iterations", type=count, metavar="N", help="default: 50")
+    group.add_argument("--detector", help="lattice, or ml for up to 2^17 points")
+
+
+def add_run(parser: argparse.ArgumentParser, *, has_files: bool = True) -> None:
+    group = parser.add_argument_group(
+        "run (repeat an interrupted command to resume it)", argument_default=UNSET
+    )
+    group.add_argument("--seed", type=int, metavar="N", help="default: 1")
+    group.add_argument(
+        "--workers",
+        type=count,
+        metavar="N",
+        help="local processes (default: one a core; 0: no Dask)",
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+    group.add_argument("--quiet", action="store_true", default=False, help="show no progress")
+    if has_files:
+        group.add_argument(
+            "-o", "--output", metavar="FILE", help="write the results as .json or .csv"
+        )
+        group.add_argument("--plot", metavar="FILE", help="draw them as .png, .svg or .pdf")
+
+
+def call(function: Callable[..., Results], arguments: argparse.Namespace) -> Results:
+    options = {
+        key: value
+        for key, value in vars(arguments).items()
+        if key not in ("command", "run", "json", "quiet")
+    }
+    try:
+        return function(**options, progress=not arguments.quiet)
+    except KeyboardInterrupt:
+        raise InterruptedError("interrupted; run the same command again to resume") from None
+
+
+def report(results: Results, header: list[str], rows: Iterable[list[str]]) -> Report:
+    return Report(table([header, *rows]), results._fields())
+
+
+def threshold_cells(row: dict[str, Any]) -> list[str]:
+    low, high = (
+        "?" if row[end] is None else f"{row[end]:.2f}" for end in ("snr_low_db", "snr_high_db")
+    )
+    figures = [f"{row[key]:.2f}" for key in ("bits_per_symbol", "snr_db", "gap_to_shannon_db")]
+    return [row["scheme"], *figures[:2], f"{low} to {high}", figures[2]]
+
+
+THRESHOLD_HEADER = ["Scheme", "Bit/symbol", "SNR, dB", "95 % interval", "From Shannon"]

@@ -1,0 +1,167 @@
+"""Maximum-likelihood detection and LLRs from a list of all the points.
+
+Labels are handled as numbers with the first bit highest, so the points that agree with earlier
+levels are one stretch of the list.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..support import simd
+from ..support.arrays import Array, Bits, Floats, Llrs, Symbols
+from ..support.jit import kernel
+from .detection import Detection
+from .labeling import Labeling
+
+MOST_LISTED_BITS = 17
+# Points this many nats less likely than the best are left out, so LLRs are limited to less.
+REACH = 40.0
+LARGEST_LLR = 30.0
+_LANES = simd.LANES[32]
+# At unit power, a coordinate beyond this is taken for a fault and erased.
+_LARGEST_RECEIVED = 1e4
+
+
+def detecting(labeling: Labeling, detection: Detection) -> Labeling:
+    """`labeling`, or its listed form if the receiver asks for that."""
+    if not detection.is_listed or labeling.is_ml:
+        return labeling
+    labeling.listed = labeling.listed or ListedLabeling(labeling)
+    return labeling.listed
+
+
+def check_listable(bits: int) -> None:
+    if bits > MOST_LISTED_BITS:
+        raise ValueError(
+            f"this needs a list of the constellation's 2^{bits} points, and the limit is "
+            f"2^{MOST_LISTED_BITS}; take a smaller one, or a Voronoi constellation such as E8-24 "
+            "with the lattice detector"
+        )
+
+
+def bits_of(numbers: Array, width: int) -> Bits:
+    """(count, width): the `width` low bits of each number, the highest first."""
+    return (numbers[:, None] >> np.arange(width - 1, -1, -1) & 1).astype(np.uint8)
+
+
+def numbers_of(levels: Sequence[Bits], count: int) -> Array:
+    """The reverse of `bits_of`, for several levels in a row."""
+    bits = np.hstack([np.empty((count, 0), np.uint8), *levels])
+    return bits @ (1 << np.arange(bits.shape[1] - 1, -1, -1))
+
+
+class NumberedLabeling(Labeling):
+    """A labeling that finds points by their labels' numbers."""
+
+    is_ml = True
+
+    def demodulate(self, symbols: Symbols) -> list[Bits]:
+        total = sum(self.level_bits)
+        return self.split(
+            bits_of(self._search(symbols, [], Detection(1.0), 0)[0], total), len(self.level_bits)
+        )
+
+    def llrs(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Llrs:
+        return self._search(symbols, earlier, detection, self.level_bits[len(earlier)])[1]
+
+    def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
+        return bits_of(self._search(symbols, earlier, detection, 0)[0], self.level_bits[-1])
+
+    def _search(
+        self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection, width: int
+    ) -> tuple[Array, Llrs]:
+        """The nearest points' numbers, and LLRs of the next `width` bits."""
+        raise NotImplementedError
+
+
+class ListedLabeling(NumberedLabeling):
+    """The labels of `source`, perhaps cut into other levels."""
+
+    def __init__(self, source: Labeling, level_bits: tuple[int, ...] | None = None) -> None:
+        bits = sum(source.level_bits)
+        check_listable(bits)
+        self.level_bits = level_bits or source.level_bits
+        labels = source.split(bits_of(np.arange(2**bits), bits), len(source.level_bits))
+        self._points = source.modulate(labels).reshape(2**bits, -1)
+        # A row for each coordinate, with room for a last whole vector.
+        self._table = np.pad(self._points.view(np.float32).T, ((0, 0), (0, _LANES))).copy()
+
+    def modulate(self, levels: Sequence[Bits]) -> Symbols:
+        return self._points[numbers_of(levels, len(levels[0]))].reshape(-1)
+
+    def _search(
+        self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection, width: int
+    ) -> tuple[Array, Llrs]:
+        points = symbols.view(np.float32).reshape(-1, len(self._table))
+        known, open_bits = numbers_of(earlier, len(points)), sum(self.level_bits[len(earlier) :])
+        noise, max_log = detection.noise_power, detection.max_log
+        return _search_list(points, self._table, known, open_bits, width, noise, max_log)
+
+
+@kernel
+def count_point(bits: int, cost: float, max_log: bool, sums: Floats) -> None:
+    """Add a point, `cost` nats less likely than the best, to the (width, 2) sums of its `bits`."""
+    weight, width = math.exp(-cost), len(sums)
+    for place in range(width):
+        value = bits >> width - 1 - place & 1
+        sums[place, value] = (
+            max(sums[place, value], weight) if max_log else sums[place, value] + weight
+        )
+
+
+@kernel
+def write_llrs(sums: Floats, llrs: Llrs, point: int) -> None:
+    """Turn the sums into one row of `llrs`, and clear them."""
+    for place in range(len(sums)):
+        llr = math.log((sums[place, 1] + 1e-100) / (sums[place, 0] + 1e-100))
+        llrs[point, place] = min(max(llr, -LARGEST_LLR), LARGEST_LLR)
+        sums[place, 0] = sums[place, 1] = 0.0
+
+
+@kernel
+def _search_list(
+    points: Llrs,
+    table: Llrs,
+    known: Array,
+    open_bits: int,
+    width: int,
+    noise_power: float,
+    max_log: bool,
+) -> tuple[Array, Llrs]:
+    nearest, llrs = np.zeros(len(points), np.int64), np.zeros((len(points), width), np.float32)
+    size, sums = 1 << open_bits, np.zeros((width, 2))
+    distances, lanes = np.empty(size + _LANES, np.float32), np.empty(_LANES, np.float32)
+    for point in range(len(points)):
+        nearest[point] = start = known[point] << open_bits
+        is_erased = False
+        for i in range(len(table)):
+            is_erased |= not abs(points[point, i]) < _LARGEST_RECEIVED
+        if is_erased:
+            continue
+        smallest = simd.filled(simd.load(lanes, 0), np.inf)
+        for at in range(0, size, _LANES):
+            total = simd.filled(smallest, 0)
+            for i in range(len(table)):
+                error = simd.load(table, i * table.shape[1] + start + at) - points[point, i]
+                total = total + error * error
+            simd.store(distances, at, total)
+            smallest = simd.minimum(smallest, total)
+        simd.store(lanes, 0, smallest)
+        least = lanes[: min(size, _LANES)].min()
+        limit = np.nextafter(
+            np.float32(least + (REACH * noise_power if width else 0.0)), np.float32(np.inf)
+        )
+        for at in range(0, size, _LANES):
+            if simd.any_negative(simd.load(distances, at) - limit):
+                for number in range(at, min(at + _LANES, size)):
+                    if distances[number] == least:
+                        nearest[point] = start + number
+                    if distances[number] < limit:
+                        cost = (distances[number] - least) / noise_power
+                        count_point(number >> open_bits - width, cost, max_log, sums)
+        write_llrs(sums, llrs, point)
+    return nearest, llrs

@@ -1,0 +1,80 @@
+"""The results of a simulation, and their files."""
+
+from __future__ import annotations
+
+import csv
+import dataclasses
+import io
+import json
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from .. import __version__
+from .atomic import checked_target, write_atomically
+from .plots import Panel, draw
+
+# Of results files and of the JSON that commands print. Keys may be added without raising it.
+FORMAT_VERSION = 1
+RESULT_ENDINGS = (".json", ".csv")
+
+
+@dataclasses.dataclass(frozen=True)
+class Results:
+    """A table of results; indexing or iterating gives its rows.
+
+    Attributes:
+        command: what made it, such as "ber".
+        parameters: every setting that the rows depend on, and the seed.
+        rows: dictionaries of plain values.
+    """
+
+    command: str
+    parameters: dict[str, Any]
+    rows: list[dict[str, Any]]
+    _panels: list[Panel] = dataclasses.field(repr=False, compare=False)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: int) -> dict[str, Any]:
+        return self.rows[index]
+
+    def _fields(self) -> dict[str, Any]:
+        heading = {
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            "command": self.command,
+        }
+        return {**heading, "parameters": self.parameters, "rows": self.rows}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write JSON or CSV, by the ending. In CSV every row repeats the parameters."""
+        target, fields = checked_target(path, RESULT_ENDINGS), self._fields()
+        if target.suffix.lower() == ".json":
+            text = json.dumps(fields, indent=1, allow_nan=False) + "\n"
+        else:
+            rows, shared = fields.pop("rows"), {**fields.pop("parameters"), **fields}
+            lines = io.StringIO()
+            writer = csv.DictWriter(
+                lines, list({key: None for row in [*rows, shared] for key in row})
+            )
+            writer.writeheader()
+            writer.writerows(
+                {key: _cell(value) for key, value in {**shared, **row}.items()} for row in rows
+            )
+            text = lines.getvalue()
+        write_atomically(target, text.encode(errors="backslashreplace"))
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the results in a .png, .svg or .pdf file."""
+        if not self._panels:
+            raise ValueError(f"the results of {self.command} have no single plot")
+        draw(self._panels, path)
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, (list, dict)) else value

@@ -1,0 +1,126 @@
+"""A user's generator matrix: an array, the path of a text file, or text in square brackets."""
+
+from __future__ import annotations
+
+import os
+import re
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..support.arrays import Floats
+from ..support.text import read_text
+
+_LARGEST_FILE = 2**20
+_LARGEST_ENTRY = 1e9
+
+# For each row, the line on which it starts and its entries as text.
+_Rows = list[tuple[int, list[str]]]
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, os.PathLike) or (
+        isinstance(source, str) and not source.lstrip().startswith("[")
+    )
+
+
+def generator_matrix(source: Any) -> Floats:
+    """A square matrix of finite numbers, one basis vector to a row."""
+    if is_path(source):
+        path = Path(os.path.expanduser(source))
+        matrix = _parsed(read_text(path, "matrix file", _LARGEST_FILE), str(path))
+    elif isinstance(source, str):
+        matrix = _parsed(source, "the generator matrix")
+    else:
+        matrix = _from_array(source)
+    if not (np.abs(matrix) <= _LARGEST_ENTRY).all():
+        raise ValueError(
+            f"the generator matrix must hold finite numbers within ±{_LARGEST_ENTRY:g}"
+        )
+    return matrix
+
+
+def spelled(matrix: Floats) -> str:
+    """The matrix as text that `generator_matrix` reads back exactly."""
+    rows = (
+        " ".join(repr(entry + 0.0).removesuffix(".0") for entry in row) for row in matrix.tolist()
+    )
+    return f"[{';'.join(rows)}]"
+
+
+def _from_array(source: Any) -> Floats:
+    try:
+        lengths = [len(row) for row in source]
+    except TypeError:
+        raise ValueError(
+            "a generator matrix is a square array, with a basis vector in each row"
+        ) from None
+    if len(set(lengths)) > 1:
+        raise ValueError(
+            f"the generator matrix is ragged: its rows have {lengths} entries; make them equal"
+        )
+    matrix = np.array(source)
+    if matrix.dtype.kind not in "iufO" or matrix.shape != (len(lengths),) * 2:
+        raise ValueError(
+            f"the generator matrix must be real and square, not {matrix.dtype} of shape "
+            f"{matrix.shape}"
+        )
+    return matrix.astype(np.float64)
+
+
+def _parsed(text: str, origin: str) -> Floats:
+    """Semicolons and brackets can end a row or an entry. Only one reading gives a square."""
+    lines = [
+        re.split(r"#|%|//", line, maxsplit=1)[0] for line in text.replace("−", "-").splitlines()
+    ]
+    for number, line in enumerate(lines):
+        line = re.sub(r"^\s*\w+\s*=(?=\s*(\[|\{|[\w.]+\(|$))|[\w.]*array\(|, *dtype=\w+", " ", line)
+        is_title = re.match(r'[\s,;"]*(?!nan\b|inf\b)[^\W\d]', line, re.I)
+        lines[number] = "" if is_title and not re.search(r"\d", "".join(lines[:number])) else line
+    body = "\n".join(lines)
+    by_line = _rows(body, r"\n")
+    readings = [by_line, _rows(body, r"[\n;]"), _rows(body, r"[\]});]")]
+    if re.search(r"[;\t]", body):
+        readings.append(_rows(re.sub(r"(?<=\d),(?=\d)", ".", body), r"\n"))
+    for rows in readings:
+        if rows and all(len(entries) == len(rows) for _, entries in rows):
+            return np.array(
+                [[_number(entry, origin, line) for entry in entries] for line, entries in rows]
+            )
+    rows = by_line if len(by_line) > 1 else max(readings, key=len)
+    if not rows:
+        raise ValueError(f"{origin} holds no numbers; write one basis vector to a row")
+    for place, (line, entries) in enumerate(rows, 1):
+        for entry in entries:
+            _number(entry, origin, line)
+        if len(entries) != len(rows[0][1]):
+            raise ValueError(
+                f"{origin}, line {line}: the matrix is ragged, with {len(entries)} entries in "
+                f"row {place} and {len(rows[0][1])} in row 1; make them equal"
+            )
+    raise ValueError(
+        f"{origin} has {len(rows)} rows of {len(rows[0][1])} entries; it must be square"
+    )
+
+
+def _rows(body: str, row_end: str) -> _Rows:
+    rows, start = [], 0
+    for part in re.split(row_end, body):
+        if entries := list(re.finditer(r'[^\s,;"\[\]{}()]+', part)):
+            line = body.count("\n", 0, start + entries[0].start()) + 1
+            rows.append((line, [entry[0] for entry in entries]))
+        start += len(part) + 1
+        if len(rows) > 256:  # Far more than any lattice that we take.
+            break
+    return rows
+
+
+def _number(entry: str, origin: str, line: int) -> float:
+    try:
+        return float(Fraction(entry)) if "/" in entry else float(entry)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise ValueError(
+            f"{origin}, line {line}: {entry[:20]!r} is not a number; correct or remove it"
+        ) from None

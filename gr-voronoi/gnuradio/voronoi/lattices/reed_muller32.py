@@ -1,0 +1,60 @@
+"""L32: the Reed-Muller code RM(1, 5) plus 2 D32 (Li's thesis, eq. 4.13).
+
+In the terms of columns.py, RM(1, 5) has eight even columns that all share one score, and top
+bits that form a word of RM(1, 3). The search tries all 64 codewords.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..support import simd
+from ..support.arrays import Array, Floats
+from ..support.jit import kernel
+from .barnes_wall import construction_b
+from .columns import (
+    COLUMN,
+    closest_with_codeword,
+    column_bits,
+    fill_column_costs,
+    join_parities,
+    quartet_at,
+)
+from .lattice import Form
+from .tiles import LANES, fill_tile
+
+
+def form() -> Form:
+    # The affine functions of a column's number.
+    tops = np.array(
+        [
+            [((word & column).bit_count() ^ word >> 3) & 1 for column in range(8)]
+            for word in range(16)
+        ]
+    )
+    return Form(
+        "L32", construction_b(5), lambda points, found: _search(points, tops, found), 8, 1984
+    )
+
+
+@kernel
+def _search(points: Floats, tops: Array, found: Floats) -> None:
+    tile, costs, choices = np.zeros((32, LANES)), np.empty(8 * COLUMN), np.empty(LANES)
+    for first in range(0, len(points), LANES):
+        count = fill_tile(points, first, tile)
+        fill_column_costs(tile, 0.0, costs, 0)
+        best = simd.filled(simd.load(tile, 0), np.inf)
+        best_choice = simd.filled(best, 0)
+        for choice in range(64):
+            total = simd.filled(best, 0), simd.filled(best, np.inf)
+            for column in range(8):
+                at = quartet_at(column, 0, choice & 3) + 2 * LANES * tops[choice >> 2, column]
+                total = join_parities(total, (simd.load(costs, at), simd.load(costs, at + LANES)))
+            best_choice = simd.where_less(total[0], best, choice, best_choice)
+            best = simd.minimum(best, total[0])
+        simd.store(choices, 0, best_choice)
+        for lane in range(count):
+            choice, codeword = int(choices[lane]), 0
+            for column in range(8):
+                codeword |= column_bits(0, choice & 3, tops[choice >> 2, column]) << 4 * column
+            closest_with_codeword(tile, lane, 0.0, codeword, 0, found, first + lane)

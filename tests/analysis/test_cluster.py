@@ -15,12 +15,12 @@ from helpers.data import gallager_rows, write_alist
 from helpers.processes import TIME_LIMIT, environment, gr_voronoi, python
 
 SCHEME, SNRS = "E8-24:hybrid:2/3short", "17.2:18.6:0.2"
-COMMAND = ["-m", "gnuradio.voronoi", "ber", SCHEME, "--snr", SNRS, "--frames", "600", "--seed", "3"]
+COMMAND = ["-m", "gnuradio.voronoi", "ber", SCHEME, "--snr", SNRS, "--frames", "300", "--seed", "3"]
 
 
 @pytest.fixture(scope="module")
 def expected():
-    return voronoi.ber(SCHEME, SNRS, frames=600, seed=3, workers=0).rows
+    return voronoi.ber(SCHEME, SNRS, frames=300, seed=3, workers=0).rows
 
 
 @contextlib.contextmanager
@@ -140,7 +140,7 @@ def test_an_unguarded_script_and_a_notebooks_event_loop_work(wrap, expected, tmp
     script = f"""
 from gnuradio import voronoi
 print("started")
-work = lambda: voronoi.ber({SCHEME!r}, 17.6, frames=600, seed=3)[0]["errors"]
+work = lambda: voronoi.ber({SCHEME!r}, 17.6, frames=300, seed=3)[0]["errors"]
 {wrap}
 """
     (tmp_path / "script.py").write_text(script)

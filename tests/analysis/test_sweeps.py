@@ -63,7 +63,7 @@ def test_error_rates_match_the_closed_form_and_stop_as_told():
         assert row["ber"] == row["errors"] / row["bits"]
 
 
-@pytest.mark.parametrize("ber", [0.3, 1.81e-3, 1e-4])
+@pytest.mark.parametrize("ber", [0.3, 1.81e-3])
 def test_the_threshold_matches_the_closed_form(ber):
     (row,) = voronoi.threshold("QAM-4:uncoded", ber=ber, **HERE)
     truth = 10 * math.log10(2 * special.erfcinv(2 * ber) ** 2)

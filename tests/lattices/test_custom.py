@@ -39,6 +39,8 @@ def test_a_matrix_file_reads_the_same_however_it_was_saved(form, tmp_path):
         ("[2 0 0; 1 1 0]", "2 rows of 3 entries"),
         ("[2 0; 1 x]", "'x' is not a number"),
         ("[]", "no numbers"),
+        ("[2 0; (1) 1]", "may mean a negative"),
+        ("[2,0;0,0\n1.000;0,5]", "mixes decimal commas"),
         ([[np.nan, 0], [0, 1]], "finite"),
         ([[1j, 0], [0, 1]], "real"),
         ([1, 2], "square array"),

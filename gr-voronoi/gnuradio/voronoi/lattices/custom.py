@@ -8,7 +8,7 @@ from ..support.arrays import Floats
 from ..support.jit import kernel
 from .lattice import Form
 
-# The search takes exponential time: for Leech's matrix, some hundred times our Leech decoder's.
+# The search takes exponential time: for Leech's matrix, some hundred times that of leech.py.
 LARGEST_DIMENSION = 24
 _WORST_CONDITION = 1e9
 

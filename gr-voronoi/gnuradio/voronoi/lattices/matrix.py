@@ -73,22 +73,29 @@ def _from_array(source: Any) -> Floats:
 def _parsed(text: str, origin: str) -> Floats:
     """Semicolons and brackets can end a row or an entry. Only one reading gives a square."""
     lines = [
-        re.split(r"#|%|//", line, maxsplit=1)[0] for line in text.replace("−", "-").splitlines()
+        re.split(r"#|%|//|```", line, maxsplit=1)[0] for line in text.replace("−", "-").splitlines()
     ]
     for number, line in enumerate(lines):
         line = re.sub(r"^\s*\w+\s*=(?=\s*(\[|\{|[\w.]+\(|$))|[\w.]*array\(|, *dtype=\w+", " ", line)
         is_title = re.match(r'[\s,;"]*(?!nan\b|inf\b)[^\W\d]', line, re.I)
         lines[number] = "" if is_title and not re.search(r"\d", "".join(lines[:number])) else line
+        if bracketed := re.search(r"\([\d.]+\)", line):
+            raise ValueError(
+                f"{origin}, line {number + 1}: {bracketed[0]} may mean a negative number; "
+                "write it with a sign, or without brackets"
+            )
     body = "\n".join(lines)
     by_line = _rows(body, r"\n")
     readings = [by_line, _rows(body, r"[\n;]"), _rows(body, r"[\]});]")]
-    if re.search(r"[;\t]", body):
+    if re.search(r"[;\t]", body) and "." not in body:  # Beside decimal commas, 1.000 is ambiguous.
         readings.append(_rows(re.sub(r"(?<=\d),(?=\d)", ".", body), r"\n"))
     for rows in readings:
         if rows and all(len(entries) == len(rows) for _, entries in rows):
             return np.array(
                 [[_number(entry, origin, line) for entry in entries] for line, entries in rows]
             )
+    if re.search(r"\d,\d", body) and re.search(r"\d[;\t]-?\d", body) and "." in body:
+        raise ValueError(f"{origin} mixes decimal commas with points; write numbers as in 1000.5")
     rows = by_line if len(by_line) > 1 else max(readings, key=len)
     if not rows:
         raise ValueError(f"{origin} holds no numbers; write one basis vector to a row")

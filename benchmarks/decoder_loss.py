@@ -3,7 +3,7 @@
     ./run python benchmarks/decoder_loss.py [SCHEME ...]
 
 Both see the same frames. By default it takes all 21 codes on QPSK, and then three Voronoi schemes,
-whose LLRs are distributed differently. That takes about ten minutes.
+whose LLRs are distributed differently. That takes a few minutes.
 """
 
 from __future__ import annotations

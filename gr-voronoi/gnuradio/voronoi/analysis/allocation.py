@@ -5,14 +5,19 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..codes import ldpc_code, standard_names
 from ..constellations import Constellation
+from ..support.arrays import Floats
 from .error_rate import shannon_limit_db
 from .information import information_rates
 from .simulation import Simulation
 
-# A miss in the total rate counts this much more than the same miss on one level.
-_TOTAL_WEIGHT = 8
+# Where each level's MI is looked at, in dB about the SNR of the rule.
+_AROUND_DB = (-2, -1, 0, 1, 2, 4)
+# Choices whose total rate is within this many bits of the best one's count as equally near.
+_SLACK = 0.025
 
 
 def code_rates() -> dict[str, float]:
@@ -25,7 +30,7 @@ def capacity_rule(
     run: Simulation, points: Constellation, labeling: str, rate: float, symbols: int
 ) -> tuple[float, list[str]]:
     """The SNR at which the coded levels' MIs and the uncoded bits add up to `rate`, and the codes
-    nearest to those MIs. BICM's one level is coded; otherwise the last is not."""
+    that come nearest to that. BICM's one level is coded; otherwise the last is not."""
     sizes = [2 * bits / points.dimension for bits in points._labeling(labeling).level_bits]
     coded = sizes[: max(len(sizes) - 1, 1)]
     wanted = rate - sum(sizes[len(coded) :])
@@ -45,22 +50,34 @@ def capacity_rule(
     while step > 0.1:
         step /= 2
         low += step * (sum(levels_at(low + step)) < wanted)
-    return low + step / 2, nearest_codes(levels_at(low + step / 2), coded, wanted)
+    snr_db = low + step / 2
+    curves = np.array([levels_at(snr_db + shift) for shift in _AROUND_DB]).T
+    return snr_db, _best_codes(np.maximum.accumulate(curves, axis=1), coded, wanted)
 
 
-def nearest_codes(informations: Sequence[float], sizes: Sequence[float], total: float) -> list[str]:
-    """Codes for levels of `sizes` bits per symbol that match their MIs and the total rate."""
-    rates = code_rates()
-    kept = 3 if len(sizes) < 9 else 1
+def _best_codes(curves: Floats, sizes: Sequence[float], total: float) -> list[str]:
+    """Of the codes near each level's MI that add up to the total, those whose neediest level
+    reaches its rate at the lowest SNR."""
+    rates, kept = code_rates(), 4 if len(sizes) < 9 else 1
 
     def nearest(share: float) -> list[str]:
         return sorted(rates, key=lambda code: abs(rates[code] - share))[:kept]
 
-    choices = [nearest(information / size) for information, size in zip(informations, sizes)]
-
     def miss(codes: Sequence[str]) -> float:
-        carried = [rates[code] * size for code, size in zip(codes, sizes)]
-        by_level = sum((have - could) ** 2 for have, could in zip(carried, informations))
-        return by_level + (_TOTAL_WEIGHT * (sum(carried) - total)) ** 2
+        return abs(sum(rates[code] * size for code, size in zip(codes, sizes)) - total)
 
-    return list(min(itertools.product(*choices), key=miss))
+    def needed_db(codes: Sequence[str]) -> float:
+        carried = (min(rates[code], 0.999) * size for code, size in zip(codes, sizes))
+        needs = [
+            np.interp(bits, curve, _AROUND_DB, right=np.inf)
+            for bits, curve in zip(carried, curves)
+            if bits
+        ]
+        return float(max(needs, default=np.inf))
+
+    at_rule = curves[:, _AROUND_DB.index(0)]
+    choices = list(itertools.product(*(nearest(bits / size) for bits, size in zip(at_rule, sizes))))
+    least_miss = min(map(miss, choices))
+    return list(
+        min((codes for codes in choices if miss(codes) <= least_miss + _SLACK), key=needed_db)
+    )

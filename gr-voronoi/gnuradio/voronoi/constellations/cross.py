@@ -133,7 +133,7 @@ def _search_window(
     max_log: bool,
 ) -> tuple[Array, Llrs]:
     nearest, llrs = np.zeros(len(values), np.int64), np.zeros((len(values), width), np.float32)
-    side, sums = len(labels), np.zeros((width, 2))
+    side, sums, row_weights = len(labels), np.zeros((width, 2)), np.empty(len(labels))
     for point in range(len(values)):
         x, y, prefix = values[point, 0], values[point, 1], known[point]
         nearest[point] = prefix << open_bits
@@ -149,10 +149,19 @@ def _search_window(
                         least, nearest[point] = distance, labels[column, row]
         if width:
             limit = least * (1 + 1e-12) + REACH * noise_power
+            # A weight is a column's times a row's, where neither can leave the range of floats.
+            is_separable = least < 500 * noise_power
+            for row in range(*_span(y, math.sqrt(limit) * is_separable, side)):
+                row_weights[row] = math.exp(-((y - row) ** 2) / noise_power)
             for column in range(*_span(x, math.sqrt(limit), side)):
-                for row in range(*_span(y, math.sqrt(max(limit - (x - column) ** 2, 0.0)), side)):
+                across = (x - column) ** 2
+                column_weight = math.exp((least - across) / noise_power)
+                for row in range(*_span(y, math.sqrt(max(limit - across, 0.0)), side)):
                     if labels[column, row] >> open_bits == prefix:
-                        cost = ((x - column) ** 2 + (y - row) ** 2 - least) / noise_power
-                        count_point(labels[column, row] >> open_bits - width, cost, max_log, sums)
+                        if is_separable:
+                            weight = column_weight * row_weights[row]
+                        else:
+                            weight = math.exp((least - across - (y - row) ** 2) / noise_power)
+                        count_point(labels[column, row] >> open_bits - width, weight, max_log, sums)
             write_llrs(sums, llrs, point)
     return nearest, llrs

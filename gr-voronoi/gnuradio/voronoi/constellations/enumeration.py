@@ -43,15 +43,29 @@ def check_listable(bits: int) -> None:
         )
 
 
+@kernel
 def bits_of(numbers: Array, width: int) -> Bits:
     """(count, width): the `width` low bits of each number, the highest first."""
-    return (numbers[:, None] >> np.arange(width - 1, -1, -1) & 1).astype(np.uint8)
+    bits = np.empty((len(numbers), width), np.uint8)
+    for place in range(width):
+        for row in range(len(numbers)):
+            bits[row, place] = numbers[row] >> width - 1 - place & 1
+    return bits
 
 
 def numbers_of(levels: Sequence[Bits], count: int) -> Array:
     """The reverse of `bits_of`, for several levels in a row."""
-    bits = np.hstack([np.empty((count, 0), np.uint8), *levels])
-    return bits @ (1 << np.arange(bits.shape[1] - 1, -1, -1))
+    numbers = np.zeros(count, np.int64)
+    for bits in levels:
+        _append_bits(numbers, bits)
+    return numbers
+
+
+@kernel
+def _append_bits(numbers: Array, bits: Bits) -> None:
+    for place in range(bits.shape[1]):
+        for row in range(len(numbers)):
+            numbers[row] = 2 * numbers[row] + bits[row, place]
 
 
 class NumberedLabeling(Labeling):
@@ -103,9 +117,9 @@ class ListedLabeling(NumberedLabeling):
 
 
 @kernel
-def count_point(bits: int, cost: float, max_log: bool, sums: Floats) -> None:
-    """Add a point, `cost` nats less likely than the best, to the (width, 2) sums of its `bits`."""
-    weight, width = math.exp(-cost), len(sums)
+def count_point(bits: int, weight: float, max_log: bool, sums: Floats) -> None:
+    """Add a point's likelihood, over the best one's, to the (width, 2) sums of its `bits`."""
+    width = len(sums)
     for place in range(width):
         value = bits >> width - 1 - place & 1
         sums[place, value] = (
@@ -161,7 +175,7 @@ def _search_list(
                     if distances[number] == least:
                         nearest[point] = start + number
                     if distances[number] < limit:
-                        cost = (distances[number] - least) / noise_power
-                        count_point(number >> open_bits - width, cost, max_log, sums)
+                        weight = math.exp((least - distances[number]) / noise_power)
+                        count_point(number >> open_bits - width, weight, max_log, sums)
         write_llrs(sums, llrs, point)
     return nearest, llrs

@@ -5,17 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
-from ...channels.awgn import with_noise
 from ...constellations import constellation
 from ...files.plots import Curve, Panel
-from ...schemes import scheme
-from ...support.arrays import noise_power
 from ..allocation import capacity_rule
-from ..error_rate import TARGET_BER
 from ..sweeps import capacity, error_panel, rates_row
 from .study import CODED, THESIS, Study
+from .variants import threshold_without_feedback, threshold_without_reencoding
 
 # For each pair of schemes, the gains that the text gives, by label bits per symbol.
 _GAINS: dict[tuple[str, str], dict[int, float | str]] = {
@@ -37,6 +32,11 @@ def coded(study: Study) -> None:
     for (better, worse), gains in _GAINS.items():
         for bits, published in gains.items():
             study.gain(f"{CODED}, Fig. 5", _sized(better, bits), _sized(worse, bits), published)
+    leech_db = threshold_without_reencoding(10 if study.is_quick else 300, study.run.seed)
+    quantity = "Leech-144:hybrid with no re-encoder over QAM-4096:bicm, dB"
+    study.compare(
+        f"{CODED}, Fig. 5", quantity, 1.66, study.threshold("QAM-4096:bicm")["snr_db"] - leech_db
+    )
     study.gain(f"{CODED}, Fig. 5b", "QAM-512:bicm", "QAM-256:bicm", "a gain")
     tdhq, source = "TDHQ-2048-4096", f"{CODED}, Fig. 9b"
     study.gain(source, "BW16-92:hybrid", f"{tdhq}:hybrid", 0.99)
@@ -59,24 +59,12 @@ def _rates(study: Study, name: str, labeling: str, snr_db: float) -> dict[str, A
     )
 
 
-def _threshold_without_feedback(study: Study) -> float:
-    """That of E8-48:sp if its uncoded bits are decided from the nearest point of E8, and not
-    from the decoder's. The coded bits are taken as right, which they are at this SNR."""
-    link, generator = scheme("E8-48:sp:0,0,1"), np.random.default_rng(study.run.seed)
-    bits = generator.integers(0, 2, (10 if study.is_quick else 100, link.info_bits), np.uint8)
-    snrs, rates = [36.0, 35.5, 35.0], []
-    for snr_db in snrs:
-        received = with_noise(link.encode(bits), noise_power(snr_db), generator)
-        wrong = link.decode(received, snr_db, llr="maxlog").reshape(bits.shape) != bits
-        errors = wrong[:, link.levels[2].info_bits :].sum()
-        rates.append(errors / (len(received) * scheme("E8-48:sp").rate))
-    return float(np.interp(math.log(TARGET_BER), np.log(rates), snrs))
-
-
 def set_partition(study: Study) -> None:
     source, baseline = f"{CODED}, Fig. 5d", "QAM-4096:bicm"
     study.gain(source, "E8-48:sp", baseline, -0.78, "see the next row")
-    loss_db = study.threshold(baseline)["snr_db"] - _threshold_without_feedback(study)
+    loss_db = study.threshold(baseline)["snr_db"] - threshold_without_feedback(
+        10 if study.is_quick else 100, study.run.seed
+    )
     study.compare(source, "the same, uncoded bits decided without the decoder", -0.78, loss_db)
     study.gain(f"{CODED}, footnote 6", "E8-48:sp", "E8-48:sp:0,1/4,3/5", "a gain", codewords=300)
     study.gain(f"{CODED}, Fig. 5b", "QAM-256:hybrid", "QAM-256:sp", "a gain")

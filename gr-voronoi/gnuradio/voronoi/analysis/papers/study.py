@@ -26,6 +26,7 @@ def cells(row: dict[str, Any]) -> list[str]:
     ours, error = row["ours"], row["error"]
     if isinstance(ours, float):
         digits = 4 if abs(ours) < 0.1 and (error or 1) < 1e-4 else 3 if (error or 0) < 0.005 else 2
+        digits = 2 if error is None and "dB" in row["quantity"] else digits
         ours = f"{round(ours, digits) + 0.0:.{digits}f}" + (f" ± {error:.1g}" if error else "")
     return [row["source"], row["quantity"], str(row["published"]), str(ours), row["note"]]
 

@@ -1,4 +1,4 @@
-"""Released waveforms never change. Add lines to golden.txt; never edit one."""
+"""Released waveforms never change. Add lines to the golden files; never edit one."""
 
 import hashlib
 from pathlib import Path
@@ -11,7 +11,9 @@ from helpers.data import fixed_bits, write_alist
 from helpers.processes import environment, python
 
 GOLDEN = dict(
-    line.split() for line in Path(__file__).with_name("golden.txt").read_text().splitlines()
+    line.split()
+    for file in sorted(Path(__file__).parent.glob("golden*.txt"))
+    for line in file.read_text().splitlines()
 )
 
 

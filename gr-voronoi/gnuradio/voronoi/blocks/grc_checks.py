@@ -17,6 +17,7 @@ from ..constellations import constellation
 from ..constellations.detection import Detection
 from ..schemes import scheme
 from ..support.arrays import checked_snr_db
+from . import coherent, fiber, modem, outer
 from .base import log
 from .codes import frame_length
 from .error_counter import window_bits
@@ -58,4 +59,9 @@ _is_valid = types.SimpleNamespace(
     frame_length=_passes(frame_length),
     level_sizes=_passes(level_sizes),
     window=_passes(window_bits),
+    **{
+        name: _passes(check)
+        for module in (coherent, fiber, modem, outer)
+        for name, check in module.GRC_CHECKS.items()
+    },
 )

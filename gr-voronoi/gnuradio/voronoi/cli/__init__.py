@@ -26,6 +26,12 @@ _COMMANDS = {
     "threshold": ("threshold", "find the SNR that a bit error rate needs"),
     "rates": ("rates", "estimate the MI, the GMI and the MI of each level"),
     "design": ("design", "rank the schemes near a spectral efficiency"),
+    "reach": ("reach", "find how far each scheme gets over fiber"),
+    "encode": ("encode", "write a scheme's symbols and their bits, for a lab with its own DSP"),
+    "decode": ("decode", "measure received symbols against those that encode wrote"),
+    "tx": ("tx", "turn a file into a waveform"),
+    "rx": ("rx", "recover a file from a capture"),
+    "bench": ("bench", "time each part beside its peer"),
     "reproduce": ("reproduce", "redo the papers' tables and figures"),
     "grc": ("grc", "open GNU Radio Companion, or register the blocks with it"),
 }

@@ -13,13 +13,14 @@ from ..constellations import Constellation
 from ..constellations.labeling import LabelingName
 from ..constellations.partition import chain
 from ..support.names import listed, one_of, split_keys, squeezed
+from . import pas
 from .multilevel import MultilevelScheme
 from .recipe import MatrixCode, Recipe
 from .scheme import Scheme
 
 __all__ = ["KINDS", "PRESETS", "Scheme", "scheme"]
 
-KINDS = ("uncoded", "bicm", "hybrid", "sp")
+KINDS = ("uncoded", "bicm", "hybrid", "sp", "pas")
 PRESETS = tuple(f"{name}:{kind}" for kind in ("hybrid", "bicm") for name in constellations.PRESETS)
 OTHERS = (
     *("QAM-512:bicm", "TDHQ-2048-4096:bicm", "TDHQ-2048-4096:hybrid"),
@@ -39,7 +40,10 @@ _DEFAULT_CODES = {
     "sp16": {6: "0,1/3,5/6", 8: "0,1/4,4/5", 10: "0,0,3/4", 12: "0,0,3/5"},
 }
 _DEFAULT_FOR = {("QAM-512", "bicm"): "4/5"}
-_KEYS = ("code", "p", "labels", *constellations.KEYS)
+_KEYS = ("code", "p", "labels", *pas.KEYS, *constellations.KEYS)
+_KINDS_OF_KEY = {"p": ["hybrid"], "labels": ["uncoded", "bicm"]} | {
+    key: ["pas"] for key in pas.KEYS
+}
 
 
 def scheme(name: str | Scheme) -> Scheme:
@@ -72,6 +76,9 @@ def scheme(name: str | Scheme) -> Scheme:
             if os.path.isfile(os.path.expanduser(keys["code"]))
             else keys["code"].split(",")
         )
+    pas_keys = {key: keys[key] for key in pas.KEYS if key in keys}
+    if kind == "pas":
+        return build(pas.recipe(name, points, [_code(word.strip()) for word in words], pas_keys))
     if not words and kind != "uncoded" and keys.get("p", "1") == "1":
         words = _default_codes(points, kind).split(",")
     labeling = _labeling_name(name, points, kind, keys, len(words))
@@ -95,6 +102,8 @@ def build(recipe: Recipe) -> Scheme:
             codes.append(int(code) if code in ("0", "1") else ldpc_code(code))
     is_bicm = recipe.kind == "bicm"
     points = constellations.build(recipe.constellation)
+    if recipe.kind == "pas":
+        return pas.build(recipe, points, codes)
     return MultilevelScheme(recipe, points, codes if is_bicm else [*codes, 1], interleave=is_bicm)
 
 
@@ -102,7 +111,7 @@ def _labeling_name(
     name: str, points: Constellation, kind: str, keys: dict[str, str], codes: int
 ) -> str:
     """The labeling that the kind and keys ask for, checked against the number of codes."""
-    for key, kinds in (("p", ["hybrid"]), ("labels", ["uncoded", "bicm"])):
+    for key, kinds in _KINDS_OF_KEY.items():
         if key in keys and kind not in kinds:
             raise ValueError(f"{name}: only {listed(kinds)} schemes take {key}=; remove it")
     if kind == "uncoded" and codes:

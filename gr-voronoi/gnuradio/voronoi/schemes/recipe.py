@@ -25,12 +25,14 @@ class Recipe:
     Attributes:
         labeling: its name, which holds the chain.
         codes: for each level that can have one: a code, "0" (no data) or "1" (no code).
+        settings: further keys of the name, as (key, value), in the name's order.
     """
 
     constellation: ConstellationRecipe
     kind: str
     labeling: str
     codes: tuple[str | MatrixCode, ...]
+    settings: tuple[tuple[str, str], ...] = ()
 
     @property
     def name(self) -> str:
@@ -44,6 +46,7 @@ class Recipe:
         if any(isinstance(code, MatrixCode) for code in self.codes):
             words, keys = [], f"{keys}:code={','.join(words)}"
         fields = filter(None, [self.constellation.base, self.kind, ",".join(words)])
+        keys += "".join(f":{key}={value}" for key, value in self.settings)
         return ":".join(fields) + keys + self.constellation.keys
 
     @property

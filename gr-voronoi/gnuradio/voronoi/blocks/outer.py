@@ -1,0 +1,5 @@
+"""The outer code."""
+
+from collections.abc import Callable
+
+GRC_CHECKS: dict[str, Callable[..., object]] = {}

@@ -1,0 +1,1 @@
+"""Pulse shaping, synchronisation, equalisers and back-propagation."""

@@ -1,0 +1,1 @@
+"""The modem and its frame format, and the whole fiber link."""

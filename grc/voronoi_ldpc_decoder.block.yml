@@ -10,7 +10,12 @@ parameters:
     default: '2/3'
     options: ['1/4', '1/3', '2/5', '1/2', '3/5', '2/3', '3/4', '4/5', '5/6', '8/9', '9/10',
         '1/4short', '1/3short', '2/5short', '1/2short', '3/5short', '2/3short', '3/4short',
-        '4/5short', '5/6short', '8/9short']
+        '4/5short', '5/6short', '8/9short',
+        '2/9', '13/45', '9/20', '90/180', '96/180', '11/20', '100/180', '104/180', '26/45',
+        '18/30', '28/45', '23/36', '116/180', '20/30', '124/180', '25/36', '128/180', '13/18',
+        '132/180', '22/30', '135/180', '140/180', '7/9', '154/180', '1/5medium', '11/45medium',
+        '1/3medium', '11/45short', '4/15short', '14/45short', '7/15short', '8/15short',
+        '26/45short', '32/45short']
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -55,7 +60,7 @@ documentation: |-
     - stats (optional message): for each frame, a dictionary with frame, iterations and converged.
 
     Parameters
-    - Code: a DVB-S2 code (64800 bits, or 16200 with 'short'), or type the path of an alist file.
+    - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type the path of an alist file.
     - Max Iterations: decoding stops earlier when every check holds.
     - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
 

@@ -24,26 +24,68 @@ STANDARD_SNR_DB = {
 }
 
 
-def test_there_are_21_codes():
-    assert len(standard_names()) == 21
+# The codes that gr-dtv has only in a very-low-SNR mode: its name, the information bits that it
+# leaves out, and the period and the number of the parity bits that it leaves out.
+PUNCTURED = {
+    "2/9": ("C2_9_VLSNR", 0, 15, 3240),
+    "1/5medium": ("C1_5_MEDIUM", 640, 25, 980),
+    "11/45medium": ("C11_45_MEDIUM", 0, 15, 1620),
+    "1/3medium": ("C1_3_MEDIUM", 0, 13, 1620),
+}
+S2_NAMES = standard_names(with_s2x=False)
+S2X_NAMES = [name for name in standard_names() if name not in S2_NAMES]
+
+
+def test_there_are_21_codes_and_34_more_in_the_extension():
+    assert (len(S2_NAMES), len(S2X_NAMES)) == (21, 34)
+    assert [len(standard_names(n)) for n in (64800, 32400, 16200)] == [35, 3, 17]
+
+
+def test_a_name_is_never_reduced():
+    assert voronoi.scheme("E8-24:hybrid:20/30").name == "E8-24:hybrid:20/30"
+    ones = np.ones(43200, np.uint8)
+    assert (voronoi.ldpc_code("20/30").encode(ones) != voronoi.ldpc_code("2/3").encode(ones)).any()
 
 
 @pytest.mark.parametrize("name", standard_names())
 @isolated
 def test_the_encoder_is_bit_exact_with_gr_dtv(name, rng):
     code = voronoi.ldpc_code(name)
-    size = dtv.FECFRAME_SHORT if "short" in name else dtv.FECFRAME_NORMAL
-    rate = getattr(dtv, "C" + name.removesuffix("short").replace("/", "_"))
-    bits = random_bits(rng, 2 * code.k)
-    theirs = through(
-        bits, [dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, size, rate, dtv.MOD_OTHER)], np.uint8
+    size = {64800: dtv.FECFRAME_NORMAL, 32400: dtv.FECFRAME_MEDIUM, 16200: dtv.FECFRAME_SHORT}
+    whole = ("C" + name.removesuffix("short").replace("/", "_"), 0, 0, 0)
+    rate, shortened, period, punctured = PUNCTURED.get(name, whole)
+    encoder = dtv.dvb_ldpc_bb(dtv.STANDARD_DVBS2, size[code.n], getattr(dtv, rate), dtv.MOD_OTHER)
+    bits = random_bits(rng, (1 if punctured else 2, code.k))
+    bits[:, :shortened] = 0
+    theirs = through(bits[:, shortened:].ravel(), [encoder], np.uint8)
+    words = code.encode(bits).reshape(-1, code.n)
+    left_out = np.r_[:shortened, code.k + period * np.arange(punctured)]
+    assert np.array_equal(np.delete(words, left_out, axis=1).ravel(), theirs)
+    assert np.array_equal(words[:, code.info_positions], bits)
+
+
+def binary_input_limit_db(rate):
+    """The SNR at which BPSK's capacity is this rate."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    snrs = 10 ** (np.arange(-8, 8, 0.1)[:, None] / 10)
+    losses = np.logaddexp(0, -2 * snrs - 2 * snrs**0.5 * nodes) @ weights / weights.sum()
+    return np.interp(rate, 1 - losses / np.log(2), 10 * np.log10(snrs.ravel()))
+
+
+@pytest.mark.parametrize("name", S2X_NAMES)
+def test_the_extensions_codes_decode_near_capacity(name, rng):
+    code = voronoi.ldpc_code(name)
+    snr_db = binary_input_limit_db(code.k / code.n) + (1.0 if code.n == 64800 else 1.4)
+    bits = random_bits(rng, (10, code.k))
+    decoded = code._decode(
+        bpsk_llrs(rng, code._encode(bits), snr_db).astype(np.float32), Decoding()
     )
-    assert np.array_equal(code.encode(bits), theirs)
-    assert np.array_equal(theirs.reshape(2, -1)[:, code.info_positions].ravel(), bits)
+    assert np.array_equal(decoded.bits, bits)
+    assert decoded.converged.all()
 
 
 @pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
-@pytest.mark.parametrize("name", standard_names())
+@pytest.mark.parametrize("name", S2_NAMES)
 def test_decoding_works_at_the_standards_snr_and_stops_early(name, algorithm, rng):
     code = voronoi.ldpc_code(name)
     snr_db = STANDARD_SNR_DB[name.removesuffix("short")] + 0.6 * ("short" in name)

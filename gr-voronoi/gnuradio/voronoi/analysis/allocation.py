@@ -22,7 +22,7 @@ _SLACK = 0.025
 
 def code_rates() -> dict[str, float]:
     """The long DVB-S2 codes, and the rates 0 and 1."""
-    codes = [ldpc_code(name) for name in standard_names() if "short" not in name]
+    codes = [ldpc_code(name) for name in standard_names(64800, with_s2x=False)]
     return {"0": 0.0, **{code.name: code.k / code.n for code in codes}, "1": 1.0}
 
 

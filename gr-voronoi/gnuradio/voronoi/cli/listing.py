@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> Report:
     headings = {
         "lattices": "Lattices (Z and D in any dimension)",
         "constellations": "Constellations (and any other size that the lattice admits)",
-        "codes": "DVB-S2 codes (or the path of an alist file)",
+        "codes": "DVB-S2 and DVB-S2X codes (or the path of an alist file)",
         "kinds": "Kinds of scheme",
     }
     sections = [

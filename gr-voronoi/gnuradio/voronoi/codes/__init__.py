@@ -19,13 +19,16 @@ __all__ = ["LdpcCode", "ldpc_code", "standard_names"]
 _log = logging.getLogger(__name__)
 
 
-def standard_names() -> list[str]:
-    """The names of the built-in codes."""
-    return list(tables())
+def standard_names(length: int | None = None, *, with_s2x: bool = True) -> list[str]:
+    """The names of the built-in codes, or of those with codewords of this length."""
+    return [name for name, (n, _) in tables(with_s2x=with_s2x).items() if length in (None, n)]
 
 
 def ldpc_code(name: str | os.PathLike[str] | LdpcCode) -> LdpcCode:
-    """A DVB-S2 code by its name, such as "2/3" or "2/3short", or the code in an alist file.
+    """A DVB-S2 or DVB-S2X code by its name, or the code in an alist file.
+
+    Names are the standards', never reduced: "2/3" and "20/30" are different codes of 64800 bits.
+    "1/3medium" has 32400 bits, and "2/3short" 16200.
 
     >>> code = ldpc_code("2/3")
     >>> code.n, code.k
@@ -38,10 +41,12 @@ def ldpc_code(name: str | os.PathLike[str] | LdpcCode) -> LdpcCode:
         if key in tables():
             return _standard_code(key)
         if re.fullmatch(r"[0-9.]*(/[0-9]+[a-z]*)?", key) and not os.path.isfile(name):
-            normal = [code for code in tables() if "short" not in code]
+            normal = standard_names(64800, with_s2x=False)
+            added = [code for code in tables() if code not in tables(with_s2x=False)]
             raise ValueError(
                 f"unknown code {name!r}; DVB-S2 has {listed(normal)}, and all but the last also "
-                "in short form, as in 2/3short. Or give the path of an alist file"
+                f"in short form, as in 2/3short. DVB-S2X adds {listed(added)}. "
+                "Or give the path of an alist file"
             )
     path = Path(os.path.expanduser(name))
     try:

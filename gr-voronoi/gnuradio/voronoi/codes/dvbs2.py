@@ -1,4 +1,4 @@
-"""The LDPC codes of DVB-S2 (ETSI EN 302 307-1, section 5.3.2).
+"""The LDPC codes of DVB-S2 and DVB-S2X (ETSI EN 302 307-1 and -2, section 5.3.2).
 
 With q = (n - k) / 360, information bit 360 g + j enters check (a + j q) mod (n - k) for each
 address a in row g of the code's table. Check c also holds parity bits c and c - 1.
@@ -26,10 +26,11 @@ _WIDTH = simd.LANES[8]
 
 
 @functools.cache
-def tables() -> dict[str, tuple[int, list[str]]]:
+def tables(*, with_s2x: bool = True) -> dict[str, tuple[int, list[str]]]:
     """For each code's name, its length and its rows of addresses as text."""
-    codes = {}
-    text = Path(__file__).with_name("dvbs2_tables.txt").read_text(encoding="ascii")
+    codes = dict(tables(with_s2x=False)) if with_s2x else {}
+    file = Path(__file__).with_name("dvbs2x_tables.txt" if with_s2x else "dvbs2_tables.txt")
+    text = file.read_text(encoding="ascii")
     for section in text.split("\ncode ")[1:]:
         heading, *rows = section.strip().splitlines()
         name, length = heading.split()

@@ -35,9 +35,7 @@ def rival(link: Scheme) -> Scheme:
                 dataclasses.replace(recipe, constellation=constellation(by_size[0])._recipe)
             )
     kind, found = recipe.kind.replace("sp", "hybrid"), []
-    codes = (
-        [f":{name}" for name in standard_names() if "short" not in name] if recipe.codes else [""]
-    )
+    codes = [f":{name}" for name in standard_names(64800, with_s2x=False)] if recipe.codes else [""]
     for name in by_size[:3]:
         for code in codes:
             with contextlib.suppress(ValueError):

@@ -1,0 +1,89 @@
+"""A root-raised-cosine filter whose output can be taken at any instant."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support.arrays import Array, Floats, Symbols
+from ..support.jit import kernel
+from ..support.simd import filled, load, store
+from .pulse import half_span, pulse
+
+# Instants are rounded to this part of a symbol or less, which leaves an error of -66 dB.
+_STEPS_PER_SYMBOL = 1024
+_LANES = 16
+
+
+class Resampler:
+    """The pulse shaper at one input sample per symbol, and the matched filter at more.
+
+    Attributes:
+        reach: input samples that an output needs on each side of its instant.
+    """
+
+    def __init__(self, samples_per_symbol: float, roll_off: float) -> None:
+        self.reach = 8 * math.ceil(half_span(roll_off) * samples_per_symbol / 8)
+        self._phase_bits = max(0, math.ceil(math.log2(_STEPS_PER_SYMBOL / samples_per_symbol)))
+        fractions = np.arange(2**self._phase_bits)[:, None] / 2**self._phase_bits
+        lags = np.arange(1 - self.reach, self.reach + 1) - fractions
+        rows = pulse(lags / samples_per_symbol, roll_off) / samples_per_symbol
+        self._table = np.repeat(rows, 2, axis=1).astype(np.float32)  # Once for I, once for Q.
+
+    def at(self, samples: Symbols, starts: ArrayLike, step: float, count: int) -> Symbols:
+        """(rows, n) samples -> (rows, starts, count) outputs, `step` apart from each start.
+
+        Instants count input samples, and keep `reach` + 1 away from both ends.
+        """
+        firsts = np.atleast_1d(np.asarray(starts, np.float64))
+        floats = np.ascontiguousarray(samples, np.complex64).view(np.float32)
+        out = np.empty((len(samples), len(firsts), count), np.complex64)
+        if not _resample(floats, self._table, self._phase_bits, firsts, step, out):
+            raise IndexError("the filter would reach past the samples")
+        return out
+
+
+@kernel
+def _resample(
+    samples: Array, table: Array, phase_bits: int, starts: Floats, step: float, out: Symbols
+) -> bool:
+    width, count, phases = table.shape[1], out.shape[2], 1 << phase_bits
+    reach = width // 4
+    for start in starts:
+        if not (
+            step > 0 and reach <= start <= samples.shape[1] // 2 - reach - 2 - (count - 1) * step
+        ):
+            return False
+    # Sums across lanes are made a batch later, when the stores have landed.
+    batch = np.zeros(64 * _LANES, np.float32)
+    zero = filled(load(batch, 0), 0)
+    for row in range(len(samples)):
+        for run in range(len(starts)):
+            for first in range(0, count, 64):
+                size = min(64, count - first)
+                for k in range(size):
+                    place = np.int64((starts[run] + (first + k) * step) * phases + 0.5)
+                    source = row * samples.shape[1] + 2 * ((place >> phase_bits) + 1 - reach)
+                    weight = (place & (phases - 1)) * width
+                    even = odd = zero
+                    for i in range(0, width, 2 * _LANES):
+                        j = i + _LANES
+                        even = even + load(samples, source + i) * load(table, weight + i)
+                        odd = odd + load(samples, source + j) * load(table, weight + j)
+                    store(batch, k * _LANES, even + odd)
+                for k in range(size):
+                    lanes = batch[k * _LANES :]
+                    out[row, run, first + k] = complex(
+                        _every_other(lanes, 0), _every_other(lanes, 1)
+                    )
+    return True
+
+
+@kernel
+def _every_other(v: Array, i: int) -> Any:
+    return ((v[i] + v[i + 2]) + (v[i + 4] + v[i + 6])) + (
+        (v[i + 8] + v[i + 10]) + (v[i + 12] + v[i + 14])
+    )

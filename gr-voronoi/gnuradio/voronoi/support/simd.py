@@ -2,7 +2,7 @@
 
 A vector is `LANES` numbers of one type. Only portable LLVM operations are used, and the
 width is the same everywhere (LLVM splits it to fit the CPU), so results are too. Vectors
-support `+`, `-`, `*`, `^`, `|` and `>>` (unsigned); a scalar operand is repeated in every lane.
+support `+`, `-`, `*`, `&`, `^`, `|` and `>>` (unsigned); a scalar operand is repeated in every lane.
 Integers wrap. Nothing checks bounds.
 """
 
@@ -18,7 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 # Lanes by the bits in each. Bytes get several registers at once, which hides their latency.
-LANES = {8: 128, 32: 16, 64: 8}
+LANES = {8: 128, 16: 32, 32: 16, 64: 8}
 
 
 class Vector(types.Type):  # type: ignore[misc]
@@ -191,6 +191,15 @@ def _any_negative(_: Any, vector: Any) -> Any:
     return types.boolean(vector), build
 
 
+def _less_bits(_: Any, a: Any, b: Any) -> Any:
+    """An unsigned integer whose bit i is set if lane i of `a` is below that of `b`."""
+
+    def build(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.bitcast(_compare(builder, a, "<", *values), ir.IntType(a.lanes))
+
+    return types.Integer.from_bitwidth(a.lanes, signed=False)(a, b), build
+
+
 def _operator(python: Any, for_integers: str, for_floats: str = "") -> None:
     def emit(builder: Any, vector: Vector, a: Any, b: Any) -> Any:
         return getattr(builder, for_floats if vector.is_float else for_integers)(a, b)
@@ -208,6 +217,7 @@ def _operator(python: Any, for_integers: str, for_floats: str = "") -> None:
 _operator(operator.add, "add", "fadd")
 _operator(operator.sub, "sub", "fsub")
 _operator(operator.mul, "mul", "fmul")
+_operator(operator.and_, "and_")
 _operator(operator.xor, "xor")
 _operator(operator.or_, "or_")
 _operator(operator.rshift, "lshr")
@@ -219,6 +229,7 @@ store_strided = intrinsic(_store_strided)
 load_word = intrinsic(_load_word)
 store_word = intrinsic(_store_word)
 any_negative = intrinsic(_any_negative)
+less_bits = intrinsic(_less_bits)
 # filled(like, value): `value` in every lane of a vector of the same type as `like`.
 filled = _binary(lambda builder, vector, like, value: value)
 # where_less(a, b, then, otherwise), and the same for equality.

@@ -69,6 +69,7 @@ def test_every_bad_parameter_turns_its_block_red(tmp_path):
         "window": "0",
         "frame_bits": "0",
         "length": "-3",
+        "strength": "6y76",
         "sizes": "(8, 0)",
         "llr": "ball:9,2",
     }

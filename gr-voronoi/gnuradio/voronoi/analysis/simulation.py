@@ -78,7 +78,7 @@ def count_errors(
         ]
         received = with_noise(scheme.encode(bits), detection.noise_power, generator)
         decoded, (report,) = scheme._receive(received, detection, decoding)
-        counts.append((int(np.count_nonzero(decoded != bits)), not all(report.converged)))
+        counts.append((int(np.count_nonzero(decoded != bits)), report.has_failed))
     return counts, (time.thread_time() - start) / len(frames)
 
 

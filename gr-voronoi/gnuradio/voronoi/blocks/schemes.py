@@ -31,7 +31,8 @@ class decoder(SnrBlock):
     """Symbols in, information bits out. The options are those of `Scheme.decode`.
 
     For each frame of a coded scheme, the port `stats` sends a dictionary with `frame`,
-    `iterations` (the most that a codeword took) and `converged` (whether all did).
+    `iterations` (the most that a codeword took) and `converged` (whether all did). An outer
+    code adds `outer_decoded` and `corrected`.
     """
 
     def __init__(
@@ -64,12 +65,22 @@ class decoder(SnrBlock):
         return bits
 
     def _after_work(self) -> None:
-        coded = [report for report in self._reports if report.iterations]
-        self._failed_frames += sum(not all(report.converged) for report in coded)
+        coded = [
+            report
+            for report in self._reports
+            if report.iterations or report.outer_decoded is not None
+        ]
+        self._failed_frames += sum(report.has_failed for report in coded)
         self._stats.publish_frames([self._fields(report) for report in coded])
 
     def _fields(self, report: FrameReport) -> dict[str, Any]:
-        return {"iterations": max(report.iterations), "converged": all(report.converged)}
+        fields = {
+            "iterations": max(report.iterations, default=0),
+            "converged": all(report.converged),
+        }
+        if report.outer_decoded is not None:
+            fields |= {"outer_decoded": report.outer_decoded, "corrected": report.corrected}
+        return fields
 
 
 def multilevel_scheme(scheme: str | Scheme) -> Scheme:

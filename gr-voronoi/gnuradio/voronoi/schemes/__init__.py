@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import os
 
@@ -15,6 +16,7 @@ from ..constellations.partition import chain
 from ..support.names import listed, one_of, split_keys, squeezed
 from . import pas
 from .multilevel import MultilevelScheme
+from .outer import OuterScheme, outer_code
 from .recipe import MatrixCode, Recipe
 from .scheme import Scheme
 
@@ -40,7 +42,7 @@ _DEFAULT_CODES = {
     "sp16": {6: "0,1/3,5/6", 8: "0,1/4,4/5", 10: "0,0,3/4", 12: "0,0,3/5"},
 }
 _DEFAULT_FOR = {("QAM-512", "bicm"): "4/5"}
-_KEYS = ("code", "p", "labels", *pas.KEYS, *constellations.KEYS)
+_KEYS = ("code", "p", "labels", "outer", *pas.KEYS, *constellations.KEYS)
 _KINDS_OF_KEY = {"p": ["hybrid"], "labels": ["uncoded", "bicm"]} | {
     key: ["pas"] for key in pas.KEYS
 }
@@ -53,7 +55,8 @@ def scheme(name: str | Scheme) -> Scheme:
     where 0 sends no data and 1 uses no code. Case and spaces do not matter, except in a path.
 
     Keys: `code=my.alist` (in place of the codes), `p=1,3` (the chain of hybrid labels),
-    `labels=natural`, and those of `voronoi.constellation`.
+    `labels=natural`, `outer=auto` (an outer BCH code; or its strength, as in `outer=12` and
+    `outer=6x76`), and those of `voronoi.constellation`.
 
     >>> s = scheme("e8-24 : Hybrid")
     >>> s.name, s.info_bits, s.symbols
@@ -61,7 +64,15 @@ def scheme(name: str | Scheme) -> Scheme:
     """
     if isinstance(name, Scheme):
         return name
-    (first, *fields), keys = split_keys(name, "scheme", _KEYS, KINDS)
+    fields, keys = split_keys(name, "scheme", _KEYS, KINDS)
+    inner = _inner_scheme(name, fields[0], fields[1:], keys)
+    # One wrong bit ruins a matcher's whole block, so pas keeps its outer code behind the matcher.
+    if inner._recipe.kind == "pas" or squeezed(keys.get("outer", "0"), "strength") in ("0", "none"):
+        return inner
+    return build(dataclasses.replace(inner._recipe, outer=outer_code(inner, keys["outer"]).name))
+
+
+def _inner_scheme(name: str, first: str, fields: list[str], keys: dict[str, str]) -> Scheme:
     points = constellations.from_parts(
         first, {key: keys[key] for key in constellations.KEYS if key in keys}
     )
@@ -94,6 +105,8 @@ def has_kind(name: str) -> bool:
 
 @functools.lru_cache(maxsize=16)
 def build(recipe: Recipe) -> Scheme:
+    if recipe.outer and recipe.kind != "pas":
+        return OuterScheme(recipe, build(dataclasses.replace(recipe, outer="")))
     codes: list[LdpcCode | int] = []
     for code in recipe.codes:
         if isinstance(code, MatrixCode):

@@ -26,6 +26,7 @@ class Recipe:
         labeling: its name, which holds the chain.
         codes: for each level that can have one: a code, "0" (no data) or "1" (no code).
         settings: further keys of the name, as (key, value), in the name's order.
+        outer: the strength of the outer code, if there is one.
     """
 
     constellation: ConstellationRecipe
@@ -33,6 +34,7 @@ class Recipe:
     labeling: str
     codes: tuple[str | MatrixCode, ...]
     settings: tuple[tuple[str, str], ...] = ()
+    outer: str = ""
 
     @property
     def name(self) -> str:
@@ -47,6 +49,7 @@ class Recipe:
             words, keys = [], f"{keys}:code={','.join(words)}"
         fields = filter(None, [self.constellation.base, self.kind, ",".join(words)])
         keys += "".join(f":{key}={value}" for key, value in self.settings)
+        keys += f":outer={self.outer}" * bool(self.outer)
         return ":".join(fields) + keys + self.constellation.keys
 
     @property

@@ -40,10 +40,24 @@ class Level:
 
 @dataclasses.dataclass(frozen=True)
 class FrameReport:
-    """For each coded level: the most iterations that a codeword took, and whether all converged."""
+    """What the decoders made of a frame.
+
+    Attributes:
+        iterations, converged: for each coded level, the most that a codeword took, and whether
+            all converged.
+        outer_decoded: whether every codeword of the outer code did; None if there is none.
+        corrected: the bits that the outer code changed.
+    """
 
     iterations: list[int]
     converged: list[bool]
+    outer_decoded: bool | None = None
+    corrected: int = 0
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether the last decoder that the frame met gave up."""
+        return not (all(self.converged) if self.outer_decoded is None else self.outer_decoded)
 
 
 class Scheme(abc.ABC):
@@ -61,6 +75,7 @@ class Scheme(abc.ABC):
         self, recipe: Recipe, constellation: Constellation, levels: tuple[Level, ...], points: int
     ) -> None:
         self._recipe, self.name = recipe, recipe.name
+        self._inner = self  # The same without an outer code.
         self.constellation, self.levels = constellation, levels
         self.info_bits = sum(level.info_bits for level in levels)
         self.symbols = points * constellation.dimension // 2

@@ -1,0 +1,152 @@
+"""The fields GF(2^m), and the roots of polynomials over them.
+
+An element is an integer whose bits are its coefficients in α, a root of the primitive polynomial.
+A polynomial is an array of elements, lowest power first, passed with its degree.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..support.jit import kernel
+
+Elements = NDArray[np.uint32]
+
+# The least primitive polynomial of each degree. Waveforms depend on these, so they never change.
+_PRIMITIVE = "13 25 43 83 11D 211 409 805 1053 201B 402B 8003 1002D 20009 40027 80027 100009"
+PRIMITIVE = {m: int(digits, 16) for m, digits in enumerate(_PRIMITIVE.split(), 4)}
+
+
+@functools.lru_cache(maxsize=4)
+def field(m: int) -> tuple[Elements, Elements]:
+    """Tables `exp` and `log`, such that a b = exp[log[a] + log[b]], also if a or b is zero."""
+    order = 2**m - 1
+    exp, log = np.zeros(4 * order + 1, np.uint32), np.full(order + 1, 2 * order, np.uint32)
+    _fill_powers(exp[: 2 * order], PRIMITIVE[m])
+    log[exp[:order]] = np.arange(order)
+    return exp, log
+
+
+@kernel
+def _fill_powers(powers: Elements, primitive: int) -> None:
+    value = 1
+    for i in range(len(powers)):
+        powers[i] = value
+        value = min(2 * value, 2 * value ^ primitive)
+
+
+@kernel
+def add_multiple(
+    target: Elements, at: int, logs: Elements, count: int, log_factor: int, exp: Elements
+) -> None:
+    """Add x^at times a factor times the polynomial whose first `count` logarithms are given."""
+    for i in range(count):
+        target[np.uint32(at + i)] ^= exp[np.uint32(log_factor + logs[i])]
+
+
+@kernel
+def log_ratio(a: int, b: int, log: Elements) -> int:
+    """Of a / b, neither of them zero."""
+    difference = np.int64(log[a]) - np.int64(log[b])
+    return difference + (len(log) - 1) * (difference < 0)
+
+
+@kernel
+def _divide(
+    a: Elements, top: int, b: Elements, degree: int, logs: Elements, exp: Elements, log: Elements
+) -> int:
+    """Leave a mod b in a[:degree], and return its degree, or -1 for zero.
+
+    If b is monic, the quotient stands above it. `logs` is scratch memory.
+    """
+    for i in range(degree):
+        logs[i] = log[b[i]]
+    for i in range(top, degree - 1, -1):
+        if a[i]:
+            add_multiple(a, i - degree, logs, degree, log_ratio(a[i], b[degree], log), exp)
+    left = min(top, degree - 1)
+    while left >= 0 and not a[left]:
+        left -= 1
+    return left
+
+
+@kernel
+def _squarings(f: Elements, degree: int, m: int, exp: Elements, log: Elements) -> Elements:
+    """Row i, from 0 to m, has the logarithms of x^(2^i) mod f, for a monic f of degree over 1."""
+    rows, high = np.empty((m + 1, degree), np.uint32), np.empty((degree, degree), np.uint32)
+    work = np.zeros(2 * degree, np.uint32)
+    # Row j of `high` is x^(degree + j) mod f. Multiplying by x moves the window down.
+    for i in range(degree):
+        work[degree + i] = f[i]
+    for j in range(degree - 1):
+        for i in range(degree):
+            high[j, i] = log[work[degree - j + i]]
+        add_multiple(work, degree - j - 1, high[0], degree, np.int64(high[j, degree - 1]), exp)
+    work[:] = 0
+    work[1] = 1
+    for row in range(m + 1):
+        for i in range(degree):
+            rows[row, i], work[i] = log[work[i]], 0
+        for i in range(degree):
+            square = exp[2 * np.int64(rows[row, i])]
+            if 2 * i < degree:
+                work[2 * i] ^= square
+            else:
+                add_multiple(work, 0, high[2 * i - degree], degree, np.int64(log[square]), exp)
+    return rows
+
+
+@kernel
+def find_roots(f: Elements, degree: int, m: int, exp: Elements, log: Elements) -> bool:
+    """Put the roots of a monic f in f[:degree], if it has that many different ones in the field.
+
+    This is Berlekamp's trace algorithm. Tr(βx) is 0 at about half of the roots, so its greatest
+    common divisor with f splits f. That takes some m degree² products, where Chien's search of a
+    long codeword would take thousands for each degree.
+    """
+    if degree < 2:
+        return True
+    squarings = _squarings(f, degree, m, exp, log)
+    for i in range(degree):
+        if squarings[m, i] != squarings[0, i]:
+            return False
+    # The factors stand side by side in f, without their leading ones. `sizes` has each one's
+    # degree at its start.
+    sizes, scratch = np.zeros(degree, np.int64), np.empty((4, degree + 1), np.uint32)
+    trace, logs = scratch[0], scratch[1]
+    sizes[0], factors = degree, 1
+    for log_beta in range(m):
+        trace[:] = 0
+        for row in range(m):
+            add_multiple(trace, 0, squarings[row], degree, (log_beta << row) % (len(log) - 1), exp)
+        start = 0
+        while start < degree:
+            size, a, b = sizes[start], scratch[2], scratch[3]
+            if size > 1:
+                for i in range(degree):
+                    b[i] = trace[i]
+                for i in range(size):
+                    a[i] = f[start + i]
+                a[size], common = 1, size
+                left = _divide(b, degree - 1, a, size, logs, exp, log)
+                while left >= 0:  # Euclid's algorithm
+                    common, left = left, _divide(a, common, b, left, logs, exp, log)
+                    a, b = b, a
+                if 0 < common < size:
+                    for i in range(common + 1):
+                        a[i] = exp[log_ratio(a[i], a[common], log)] if a[i] else 0
+                    for i in range(size):
+                        b[i] = f[start + i]
+                    b[size] = 1
+                    _divide(b, size, a, common, logs, exp, log)
+                    for i in range(size):
+                        f[start + i] = a[i] if i < common else b[i]
+                    sizes[start], sizes[start + common] = common, size - common
+                    factors += 1
+            start += size
+        if factors == degree:
+            break
+    return True

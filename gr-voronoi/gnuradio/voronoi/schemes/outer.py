@@ -1,0 +1,83 @@
+"""Any scheme with an outer code inside each of its frames."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..codes.bch import BchCode, bch_code, field_degree, strongest
+from ..codes.ldpc import Decoded, Decoding
+from ..constellations.detection import Detection
+from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+from ..support.names import squeezed
+from .recipe import Recipe
+from .scheme import FrameReport, Scheme
+
+# The parity bits in 1000 that "auto" spends. The higher the rate of the last code of a hybrid
+# scheme, the less noise it bears, and the fewer errors are left in the uncoded bits above it.
+# What a name means never changes, and so neither do these.
+_LIGHT, _HEAVY, _FEWEST_ERRORS = 1, 40, 8
+_FROM_RATE = {0.87: _LIGHT, 0.79: 10, 0.72: 20, 0.0: _HEAVY}
+
+
+def outer_code(inner: Scheme, strength: str) -> BchCode:
+    """The code that fills the information bits of a frame of `inner`."""
+    n = inner.info_bits
+    if squeezed(strength, "strength") != "auto":
+        return bch_code(n, strength)
+    wanted = max(n * _share(inner) // 1000, _FEWEST_ERRORS * field_degree(n, 1))
+    strength = strongest(n, max(min(wanted, n * _HEAVY // 1000), 1))
+    if strength == "0":
+        raise ValueError(
+            f"the {n} bits of a frame of {inner.name} are too few for an outer code of rate "
+            "0.96; take a longer code, or give the strength, as in outer=1"
+        )
+    return bch_code(n, strength)
+
+
+def _share(inner: Scheme) -> int:
+    codes = [level.code for level in inner.levels if level.code]
+    if inner._recipe.kind in ("bicm", "pas"):
+        return _LIGHT
+    if inner._recipe.kind != "hybrid" or not codes:
+        return _HEAVY
+    return next(share for rate, share in _FROM_RATE.items() if codes[-1].k >= rate * codes[-1].n)
+
+
+class OuterScheme(Scheme):
+    """Its levels, `_encode` and `_decode` are the inner scheme's, so they count parity bits too."""
+
+    def __init__(self, recipe: Recipe, inner: Scheme) -> None:
+        points = 2 * inner.symbols // inner.constellation.dimension
+        super().__init__(recipe, inner.constellation, inner.levels, points)
+        self._inner, self._outer = inner, bch_code(inner.info_bits, recipe.outer)
+        self.info_bits = self._outer.k
+
+    def encode(self, bits: ArrayLike) -> Symbols:
+        frames = as_bits(bits, self.info_bits, f"frame of {self.name}").reshape(-1, self.info_bits)
+        symbols = np.empty((len(frames), self.symbols), np.complex64)
+        for batch in self._batches(len(frames)):
+            symbols[batch].reshape(-1)[:] = self._inner.encode(self._outer.encode(frames[batch]))
+        return symbols.reshape(-1)
+
+    def _receive(
+        self, y: ArrayLike, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, list[FrameReport]]:
+        symbols = as_symbols(y, self.symbols, f"frame of {self.name}")
+        bits, reports = self._inner._receive(symbols, detection, decoding)
+        frames = bits.reshape(-1, self._outer.n)
+        corrected, decoded = self._outer.correct(frames)
+        return frames[:, : self.info_bits].reshape(-1), [
+            dataclasses.replace(report, outer_decoded=is_decoded, corrected=count)
+            for report, is_decoded, count in zip(reports, decoded.tolist(), corrected.tolist())
+        ]
+
+    def _encode(self, frames: Bits) -> Symbols:
+        return self._inner._encode(frames)
+
+    def _decode(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, list[Decoded]]:
+        return self._inner._decode(symbols, detection, decoding)

@@ -1,0 +1,48 @@
+id: voronoi_outer_encoder
+label: Outer Encoder (BCH)
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: scheme
+    label: Inner Scheme
+    dtype: string
+    default: 'E8-24:hybrid'
+    options: ['E8-24:hybrid', 'E8-32:hybrid', 'E8-40:hybrid', 'E8-48:hybrid', 'Leech-72:hybrid',
+        'Leech-96:hybrid', 'Leech-120:hybrid', 'Leech-144:hybrid', 'QAM-64:hybrid', 'QAM-64:bicm']
+-   id: strength
+    label: Strength
+    dtype: string
+    default: 'auto'
+
+inputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ voronoi._is_valid.inner_scheme_and_strength(scheme, strength) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.outer_encoder(${scheme}, strength=${strength})
+
+documentation: |-
+    Adds the parity bits of a BCH code, which clears the errors that the inner scheme leaves. Followed by a Voronoi Encoder, it sends the same symbols as that block alone with the key outer in its scheme. A last partial frame is padded with zeros, with a warning.
+
+    Input
+    - bits: information bits, one to a byte.
+
+    Output
+    - bits: for each frame of the inner scheme, the information bits and then the parity bits.
+
+    Parameters
+    - Inner Scheme: that of the encoder after this block, without the key outer. It sets the frame's length.
+    - Strength: auto (a rate of 0.96 or more that suits the scheme), the bit errors to correct in a frame (12), or interleaved codewords and the errors in each (6x76).
+
+file_format: 1

@@ -9,9 +9,11 @@ import numpy as np
 
 from ..codes import ldpc_code, standard_names
 from ..constellations import Constellation
+from ..constellations.shaped_qam import ShapedQam
 from ..support.arrays import Floats
 from .error_rate import shannon_limit_db
 from .information import information_rates
+from .shaped_rates import shaped_code_rates
 from .simulation import Simulation
 
 # Where each level's MI is looked at, in dB about the SNR of the rule.
@@ -31,6 +33,10 @@ def capacity_rule(
 ) -> tuple[float, list[str]]:
     """The SNR at which the coded levels' MIs and the uncoded bits add up to `rate`, and the codes
     that come nearest to that. BICM's one level is coded; otherwise the last is not."""
+    if isinstance(points, ShapedQam):
+        snr_db, ideal = shaped_code_rates(points, labeling, rate)
+        real = {code: share for code, share in code_rates().items() if 0 < share < 1}
+        return snr_db, [min(real, key=lambda code: abs(real[code] - share)) for share in ideal]
     sizes = [2 * bits / points.dimension for bits in points._labeling(labeling).level_bits]
     coded = sizes[: max(len(sizes) - 1, 1)]
     wanted = rate - sum(sizes[len(coded) :])

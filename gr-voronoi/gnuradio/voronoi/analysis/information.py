@@ -21,8 +21,10 @@ from ..constellations.constellation import ConstellationRecipe
 from ..constellations.detection import Detection
 from ..constellations.enumeration import ListedLabeling, check_listable
 from ..constellations.labeling import Labeling, split_levels
+from ..constellations.shaped_qam import ShapedQam
 from ..support.arrays import Bits, Floats, Symbols, noise_power
 from .sampling import sampled_rates
+from .shaped_rates import shaped_rates
 from .simulation import Simulation, generator_for
 
 _BATCH_SYMBOLS = 2000
@@ -56,6 +58,12 @@ def is_on_grid(points: Constellation) -> bool:
 def information_rates(
     run: Simulation, points: Constellation, labeling: str, snr_db: float, symbols: int
 ) -> Rates:
+    if isinstance(points, ShapedQam):
+        *whole, shares = shaped_rates(points, labeling, snr_db)
+        mi, gmi, multistage, *levels = (
+            Estimate(bits, 0.0) for bits in (*whole, sum(shares), *shares)
+        )
+        return Rates(mi, gmi, multistage, levels)
     recipe = dataclasses.replace(points._recipe, generator_file="")
     batches = -(-symbols // _BATCH_SYMBOLS)
     key = ["rates", recipe.base + recipe.keys, labeling, run.seed, snr_db, batches]

@@ -25,6 +25,7 @@ _FACTS = {
     "bits_per_symbol": ("Rate", "{:.4g} information bits per symbol"),
     "shannon_limit_db": ("Shannon limit", "{:.2f} dB"),
     "info_bits": ("Frame, information bits", "{}"),
+    "matcher_bits": ("Frame, bits into the matcher", "{}"),
     "symbols": ("Frame, symbols", "{}"),
     "latency_symbols": ("Latency", "{0} symbols, or {0} µs at 1 MBd (a frame in, a frame across)"),
     "n": ("Codeword bits, n", "{}"),
@@ -122,6 +123,7 @@ def _scheme(name: str) -> dict[str, Any]:
     return {
         "scheme": found.name,
         **_constellation(found.constellation),
+        **_shaping(found),
         "bits_per_symbol": found.rate,
         "shannon_limit_db": shannon_limit_db(found.rate),
         "info_bits": found.info_bits,
@@ -131,6 +133,14 @@ def _scheme(name: str) -> dict[str, Any]:
             {**vars(level), "code": level.code and level.code.name} for level in found.levels
         ],
     }
+
+
+def _shaping(found: Any) -> dict[str, Any]:
+    from ..schemes.pas import PasScheme
+
+    if not isinstance(found, PasScheme):
+        return {}
+    return {"shaping_gain_db": _tidy(found._shaping_gain_db), "matcher_bits": found._matcher.bits}
 
 
 def _code(name: str) -> dict[str, Any]:

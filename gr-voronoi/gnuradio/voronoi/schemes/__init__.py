@@ -14,9 +14,10 @@ from ..constellations import Constellation
 from ..constellations.labeling import LabelingName
 from ..constellations.partition import chain
 from ..support.names import listed, one_of, split_keys, squeezed
-from . import pas
+from . import pas_names
 from .multilevel import MultilevelScheme
 from .outer import OuterScheme, outer_code
+from .pas import PasScheme
 from .recipe import MatrixCode, Recipe
 from .scheme import Scheme
 
@@ -27,6 +28,7 @@ PRESETS = tuple(f"{name}:{kind}" for kind in ("hybrid", "bicm") for name in cons
 OTHERS = (
     *("QAM-512:bicm", "TDHQ-2048-4096:bicm", "TDHQ-2048-4096:hybrid"),
     *("QAM-256:sp:2/5,4/5", "QAM-256:sp:1/3,8/9", "E8-48:sp"),
+    *("QAM-256:pas", "QAM-1024:pas", "QAM-4096:pas"),
 )
 
 # Default codes by label bits per symbol: Table V of Li et al., "Coded Modulation Schemes for
@@ -42,21 +44,20 @@ _DEFAULT_CODES = {
     "sp16": {6: "0,1/3,5/6", 8: "0,1/4,4/5", 10: "0,0,3/4", 12: "0,0,3/5"},
 }
 _DEFAULT_FOR = {("QAM-512", "bicm"): "4/5"}
-_KEYS = ("code", "p", "labels", "outer", *pas.KEYS, *constellations.KEYS)
-_KINDS_OF_KEY = {"p": ["hybrid"], "labels": ["uncoded", "bicm"]} | {
-    key: ["pas"] for key in pas.KEYS
-}
+_KEYS = ("code", "p", "labels", "outer", "rate", *constellations.KEYS)
+_KINDS_OF_KEY = {"p": ["hybrid", "pas"], "labels": ["uncoded", "bicm"], "rate": ["pas"]}
 
 
 def scheme(name: str | Scheme) -> Scheme:
     """The scheme of this name, such as "E8-24:hybrid", "Leech-144:bicm:9/10" or "E8-48:sp:0,0,4/5".
 
-    The kinds are "uncoded", "bicm", "hybrid" and "sp". The last two take a code for each level,
-    where 0 sends no data and 1 uses no code. Case and spaces do not matter, except in a path.
+    The kinds are "uncoded", "bicm", "hybrid", "sp" and "pas". The last three take a code for each
+    level; in "hybrid" and "sp", 0 sends no data and 1 uses no code. Case and spaces do not matter,
+    except in a path.
 
     Keys: `code=my.alist` (in place of the codes), `p=1,3` (the chain of hybrid labels),
     `labels=natural`, `outer=auto` (an outer BCH code; or its strength, as in `outer=12` and
-    `outer=6x76`), and those of `voronoi.constellation`.
+    `outer=6x76`), `rate=6.5` (bits per symbol, for "pas"), and those of `voronoi.constellation`.
 
     >>> s = scheme("e8-24 : Hybrid")
     >>> s.name, s.info_bits, s.symbols
@@ -87,9 +88,8 @@ def _inner_scheme(name: str, first: str, fields: list[str], keys: dict[str, str]
             if os.path.isfile(os.path.expanduser(keys["code"]))
             else keys["code"].split(",")
         )
-    pas_keys = {key: keys[key] for key in pas.KEYS if key in keys}
     if kind == "pas":
-        return build(pas.recipe(name, points, [_code(word.strip()) for word in words], pas_keys))
+        return build(pas_names.recipe(name, points, [_code(word.strip()) for word in words], keys))
     if not words and kind != "uncoded" and keys.get("p", "1") == "1":
         words = _default_codes(points, kind).split(",")
     labeling = _labeling_name(name, points, kind, keys, len(words))
@@ -116,7 +116,7 @@ def build(recipe: Recipe) -> Scheme:
     is_bicm = recipe.kind == "bicm"
     points = constellations.build(recipe.constellation)
     if recipe.kind == "pas":
-        return pas.build(recipe, points, codes)
+        return PasScheme(recipe, points, [code for code in codes if isinstance(code, LdpcCode)])
     return MultilevelScheme(recipe, points, codes if is_bicm else [*codes, 1], interleave=is_bicm)
 
 

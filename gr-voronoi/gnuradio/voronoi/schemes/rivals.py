@@ -20,7 +20,7 @@ def rival(link: Scheme) -> Scheme:
     """The same kind of scheme on QAM (for QAM itself, on E8), at the same rate or the nearest.
 
     Where the label sizes match, it also has the same codes. Set partitioning, whose levels
-    depend on the dimension, meets a hybrid scheme.
+    depend on the dimension, and PAS meet a hybrid scheme.
     """
     recipe = link._recipe
     if is_qam(link):
@@ -28,13 +28,14 @@ def rival(link: Scheme) -> Scheme:
     else:
         sizes = {f"QAM-{order}": order.bit_length() - 1 for order in QAM_ORDERS}
     own_size = 2 * link.constellation.bits_per_point / link.constellation.dimension
+    own_size = link.rate + 1 if recipe.kind == "pas" else own_size
     by_size = sorted(sizes, key=lambda name: abs(sizes[name] - own_size))
-    if sizes[by_size[0]] == own_size and recipe.kind != "sp":
+    if sizes[by_size[0]] == own_size and recipe.kind not in ("sp", "pas"):
         with contextlib.suppress(ValueError):
             return build(
                 dataclasses.replace(recipe, constellation=constellation(by_size[0])._recipe)
             )
-    kind, found = recipe.kind.replace("sp", "hybrid"), []
+    kind, found = "hybrid" if recipe.kind in ("sp", "pas") else recipe.kind, []
     codes = [f":{name}" for name in standard_names(64800, with_s2x=False)] if recipe.codes else [""]
     for name in by_size[:3]:
         for code in codes:

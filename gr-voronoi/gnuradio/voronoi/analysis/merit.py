@@ -10,6 +10,7 @@ from .. import constellations
 from ..channels.awgn import seeded
 from ..constellations import Constellation
 from ..constellations.enumeration import bits_of
+from ..constellations.viterbi import ShapingCode
 from ..lattices import Lattice
 from ..support.arrays import Floats, Symbols, noise_power
 from .information import Estimate
@@ -99,7 +100,7 @@ def power_efficiency_db(points: Constellation) -> tuple[float, float]:
     return 10 * math.log10(efficiency), 10 * math.log10(efficiency / of_pam)
 
 
-def lattice_merit(lattice: Lattice, seed: int = 1) -> dict[str, Estimate]:
+def lattice_merit(lattice: Lattice | ShapingCode, seed: int = 1) -> dict[str, Estimate]:
     moment, error = second_moment(lattice, seed)
     gain = Estimate(-10 * math.log10(12 * moment), 10 / math.log(10) * error / moment)
     return {"second_moment": Estimate(moment, error), "shaping_gain_db": gain}

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> Report:
         facts = _scheme(name) if has_kind(name) else _constellation(name)
     elif "/" in name or "." in name or (os.path.isfile(name) and not _is_built_in(name)):
         facts = _code(name)
-    elif re.search(r"\W|qam", "".join(name.lower().split())):
+    elif re.search(r"\W|qam|trellis", "".join(name.lower().split())):
         facts = _constellation(name)
     else:
         facts = _lattice(name)
@@ -75,7 +75,9 @@ def _is_built_in(name: str) -> bool:
     from ..lattices import is_family
 
     family = name.partition("-")[0]
-    return family.lower() in ("qam", "tdhq") or is_family(family.lower().removeprefix("scaled"))
+    return bool(re.fullmatch("qam|tdhq|trellis[0-9]+", family.lower())) or is_family(
+        family.lower().removeprefix("scaled")
+    )
 
 
 def _lattice(name: str) -> dict[str, Any]:

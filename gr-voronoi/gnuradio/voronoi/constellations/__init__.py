@@ -11,7 +11,7 @@ from typing import Any
 from .. import lattices
 from ..lattices import matrix
 from ..support.names import listed, one_of, split_keys, squeezed, unknown
-from . import cross, qam
+from . import cross, qam, trellis
 from .constellation import Constellation, ConstellationRecipe
 from .indexing import INDEXINGS
 from .scaled import ScaledConstellation
@@ -39,6 +39,8 @@ OTHERS = (
     "L32-187",
     "ScaledE8-24",
     "ScaledLeech-24",
+    "Trellis8-12",
+    *(f"Trellis256-{size}" for size in (6, 7, 8, 10, 12)),
 )
 
 
@@ -98,7 +100,7 @@ def from_parts(base: str, keys: Mapping[str, Any]) -> Constellation:
             str(source) * matrix.is_path(source),
         )
         recipe = dataclasses.replace(recipe, generator=text, generator_file=file)
-    elif not re.fullmatch(r"(qam|tdhq-[0-9]{1,9})-[0-9]{1,9}", word):
+    elif not re.fullmatch(r"(qam|tdhq-[0-9]{1,9}|trellis[0-9]{1,9})-[0-9]{1,9}", word):
         match = re.fullmatch(r"(?:scaled)?([a-z][a-z0-9]*)-[0-9]{1,9}", word)
         if not match or not lattices.is_family(match[1]):
             raise unknown("constellation", base, PRESETS + OTHERS)
@@ -113,6 +115,8 @@ def build(recipe: ConstellationRecipe) -> Constellation:
             raise ValueError(f"QAM has no {recipe.keys[1:].partition('=')[0]} to choose; remove it")
         parts = [_qam(order) for order in sorted(map(int, size.split("-")))]
         return parts[0] if family == "qam" else TimeHybridQam(*parts)
+    if family.startswith("trellis"):
+        return _trellis(recipe, int(family.removeprefix("trellis")), int(size))
     if family.startswith("scaled"):
         return _scaled(recipe, lattices.lattice(family.removeprefix("scaled")), int(size))
     base = (
@@ -152,6 +156,20 @@ def _scaled(recipe: ConstellationRecipe, coding: lattices.Lattice, bits: int) ->
     return ScaledConstellation(
         dataclasses.replace(recipe, base=f"{family}-{bits}"), coding, bits // n
     )
+
+
+def _trellis(recipe: ConstellationRecipe, states: int, size: int) -> Constellation:
+    name = f"Trellis{states}-{size}"
+    if recipe.keys:
+        raise ValueError(f"{name} has no {recipe.keys[1:].partition('=')[0]} to choose; remove it")
+    if states not in trellis.CHECKS:
+        raise ValueError(f"{name}: a trellis has {listed(map(str, trellis.CHECKS), 'or')} states")
+    if size not in trellis.SIZES:
+        raise ValueError(
+            f"{name}: after the hyphen come the label bits per symbol, from {trellis.SIZES[0]} to "
+            f"{trellis.SIZES[-1]}; {_nearest_sizes(f'Trellis{states}', size, list(trellis.SIZES))}"
+        )
+    return trellis.TrellisConstellation(states, size)
 
 
 def _check_size(family: str, bits: int, sizes: list[int], step: int) -> None:

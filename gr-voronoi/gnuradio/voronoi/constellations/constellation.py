@@ -13,6 +13,7 @@ from ..support.arrays import Bits, Floats, Llrs, Symbols, as_bits, as_symbols, c
 from .detection import Detection
 from .enumeration import detecting
 from .labeling import Labeling, LabelingName
+from .viterbi import ShapingCode
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,8 +62,8 @@ class Constellation(abc.ABC):
     # Its points are (z - _offset) * _spacing for certain z in the lattice _coding.
     _coding: Lattice
     _offset: Floats
-    # The lattice whose cell bounds it, if any.
-    _shaping: Lattice | None = None
+    # The lattice or code whose cell bounds it, if any.
+    _shaping: Lattice | ShapingCode | None = None
 
     def __init__(self, recipe: ConstellationRecipe, dimension: int, bits_per_point: int) -> None:
         self._recipe, self.name = recipe, recipe.base + recipe.keys

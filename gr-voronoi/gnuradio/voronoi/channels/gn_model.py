@@ -1,0 +1,180 @@
+"""The fast model of a fiber link: its nonlinear interference as Gaussian noise."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import logging
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import schemes
+from ..constellations import Constellation, constellation
+from ..schemes import Scheme
+from ..support.arrays import Floats, Symbols
+from ..support.hashing import fixed_words
+from .fiber import Fiber
+from .interference import integrals
+from .link import FiberLink, fiber_link
+from .spreading import Spreading
+from .units import LAUNCH_LIMITS_DBM, checked_launch_dbm, watts
+
+_log = logging.getLogger(__name__)
+
+Signal = str | Scheme | Constellation
+
+_SAMPLE_SYMBOLS = 2**18
+_SEGMENT = 256
+_OSNR_BAND_HZ = 12.5e9
+# Past this part of the signal turned into noise, a first-order model is no longer good.
+_MOST_INTERFERENCE = 0.15
+
+
+def as_signal(signal: Signal) -> Scheme | Constellation:
+    if isinstance(signal, Scheme) or (isinstance(signal, str) and schemes.has_kind(signal)):
+        return schemes.scheme(signal)
+    return constellation(signal)
+
+
+def dimension_of(signal: Scheme | Constellation) -> int:
+    return (signal.constellation if isinstance(signal, Scheme) else signal).dimension
+
+
+@dataclasses.dataclass(frozen=True)
+class _Statistics:
+    """Of the symbols' energy, by default those of a Gaussian signal.
+
+    Attributes:
+        excess: from zero to half the symbol rate, the spectrum of the energy that turns a
+            symbol's phase, less a Gaussian signal's. For independent symbols it is the kurtosis
+            less 2 throughout. The symbols of a shaped point share one budget of energy, so it
+            dips at the low frequencies that do most harm.
+    """
+
+    kurtosis: float = 2.0
+    sixth_moment: float = 6.0
+    excess: Floats = dataclasses.field(default_factory=lambda: np.zeros(2))
+
+
+def _sample(signal: Scheme | Constellation, count: int) -> Symbols:
+    """The same for every call, and for every numpy."""
+    if isinstance(signal, Scheme):
+        send, bits, symbols = signal.encode, signal.info_bits, signal.symbols
+    else:
+        send, bits, symbols = signal.modulate, signal.bits_per_point, signal.dimension // 2
+    total = -(-count // symbols) * bits
+    words = fixed_words(-(-total // 64), 2**40).astype("<u8")
+    return send(np.unpackbits(words.view(np.uint8))[:total])[:count]
+
+
+@functools.lru_cache(maxsize=32)
+def _statistics(signal: Scheme | Constellation, link: FiberLink) -> _Statistics:
+    spreading = Spreading(link, dimension_of(signal))
+    groups = -(-max(_SAMPLE_SYMBOLS, _SEGMENT * link.lanes) // spreading.group)
+    energy = np.abs(spreading.spread(_sample(signal, groups * spreading.group))).astype(float) ** 2
+    energy /= energy.mean()
+    # A symbol is turned by twice the energy in its own polarisation, and once that in the other.
+    swing = energy.reshape(link.channels, link.polarisations, -1) - 1
+    swing = (swing + swing.sum(axis=1, keepdims=True)) / math.sqrt(3 + link.polarisations)
+    segments = swing[..., : swing.shape[2] // _SEGMENT * _SEGMENT].reshape(-1, _SEGMENT)
+    spectrum = (np.abs(np.fft.rfft(segments)) ** 2).mean(axis=0) / _SEGMENT
+    return _Statistics(float(np.mean(energy**2)), float(np.mean(energy**3)), spectrum - 1)
+
+
+class GnModel:
+    """The SNR of a link against launch power, by the enhanced Gaussian-noise model.
+
+    Launch powers are in dBm for one channel, over both polarisations. The receiver undoes
+    dispersion and a constant phase, and has no noise of its own.
+
+    Args:
+        link: as for `fiber_link`.
+        signal: the scheme or constellation on every channel, whose own symbols give the
+            correction. None is a Gaussian signal, and so the plain GN model.
+
+    Attributes:
+        kurtosis: E|x|⁴ at unit power: 1 for QPSK and 2 for a Gaussian signal.
+    """
+
+    def __init__(self, link: str | FiberLink | Fiber, signal: Signal | None = None) -> None:
+        self.link = link = fiber_link(link)
+        fiber, own = link.fiber, _Statistics()
+        if signal is not None:
+            lanes = {key: getattr(link, key) for key in ("channels", "polarisations", "spread")}
+            own = _statistics(as_signal(signal), FiberLink(**lanes))
+        self.kurtosis = own.kurtosis
+        spacing = link.spacing_ghz / link.symbol_rate_gbd
+        terms = integrals(fiber, link._symbol_rate, spacing, link.channels)
+        folded = np.minimum(terms.beats, 1 - terms.beats)
+        excess = np.interp(folded, np.linspace(0, 0.5, len(own.excess)), own.excess)
+        gaussian = (1 + link.polarisations) * terms.gaussian
+        gaussian[1:] *= 2
+        shaped = gaussian + (3 + link.polarisations) * terms.by_beat @ excess
+        fourth, sixth = own.kurtosis - 2, own.sixth_moment - 9 * own.kurtosis + 12
+        shaped[0] += fourth * terms.fourth + sixth * terms.sixth - fourth**2 * terms.gain
+        places = np.arange(link.channels)
+        distances = np.abs(places[:, None] - places)
+        scale = (fiber._gamma(link.polarisations) / link.polarisations) ** 2
+        # In 1/W², for each channel.
+        self._shaped = scale * np.maximum(shaped, 0)[distances].sum(axis=1)
+        self._gaussian = scale * gaussian[distances].sum(axis=1)
+        self._ase_w = fiber.spans * fiber._noise_density * link._symbol_rate * link.polarisations
+
+    def snr_db(self, launch_dbm: float, *, channel: int | None = None) -> float:
+        """Es/N0 after the receiver, of one channel (from 0), or with the mean noise of all."""
+        launch_dbm = checked_launch_dbm(launch_dbm)
+        if channel is not None and channel not in range(self.link.channels):
+            raise ValueError(f"channel must be from 0 to {self.link.channels - 1}, not {channel!r}")
+        if self._interference(watts(launch_dbm)).max() > _MOST_INTERFERENCE:
+            _log.warning(
+                "a launch power of %g dBm is too high for the fast model over %d spans; check "
+                "that it is in dBm for one channel, or take the ssfm model",
+                *(launch_dbm, self.link.fiber.spans),
+            )
+        return self._snr_db(launch_dbm, channel)
+
+    def osnr_db(self, launch_dbm: float) -> float:
+        """A channel's power over the amplifiers' noise in 12.5 GHz and both polarisations."""
+        fiber = self.link.fiber
+        noise_w = 2 * fiber.spans * fiber._noise_density * _OSNR_BAND_HZ
+        return _ratio_db(noise_w / watts(checked_launch_dbm(launch_dbm)))
+
+    @functools.cached_property
+    def best_launch_dbm(self) -> float:
+        """The launch power of the highest SNR, to 0.05 dB."""
+        if not (self._ase_w and self._shaped.any()):
+            raise ValueError(
+                "a link without amplifier noise or without nonlinearity has no best launch "
+                "power; give one"
+            )
+        grid = np.arange(20 * LAUNCH_LIMITS_DBM[0], 20 * LAUNCH_LIMITS_DBM[1] + 1) / 20
+        noise = self._noise(10 ** (grid[:, None] / 10 - 3)).mean(axis=1)
+        return float(grid[noise.argmin()])
+
+    def _snr_db(self, launch_dbm: float, channel: int | None = None) -> float:
+        noise = self._noise(watts(launch_dbm))
+        return _ratio_db(noise.mean() if channel is None else noise[int(channel)])
+
+    def _interference(self, power_w: Any) -> Floats:
+        """Over the signal. The noise of earlier amplifiers mixes too: on average, half of all."""
+        spans = self.link.fiber.spans
+        carried = self._ase_w * (spans - 1) / (2 * spans)
+        return self._shaped * power_w**2 + 3 * self._gaussian * power_w * carried
+
+    def _noise(self, power_w: Any) -> Floats:
+        """Over what is left of the signal, since the interference is taken out of it."""
+        growth = np.expm1(np.minimum(self._interference(power_w), 50))
+        return growth + (1 + growth) * self._ase_w / power_w
+
+
+def _ratio_db(noise: float) -> float:
+    return -10 * math.log10(noise) if noise else math.inf
+
+
+def warn_of_omissions(link: FiberLink) -> None:
+    keys = link._keys()
+    for key in ("pmd_ps_sqrt_km", "linewidth_khz", "offset_ghz", "back_steps"):
+        if keys[key]:
+            _log.warning("the gn model leaves out %s=%g; the ssfm model has it", key, keys[key])

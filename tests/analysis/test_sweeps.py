@@ -224,3 +224,19 @@ def test_snr_ranges_include_their_ends(text, values):
 def test_a_bad_request_is_refused_before_any_work(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_frame_error_threshold_matches_the_closed_form():
+    """An uncoded frame behind an outer code is wrong when it has more errors than that corrects."""
+
+    def fer(snr_db):
+        return stats.binom.sf(3, 64800, qpsk_ber(snr_db))
+
+    (row,) = results = voronoi.threshold("QAM-4:uncoded:outer=3", fer=0.1, precision_db=0.1, **HERE)
+    assert fer(row["snr_low_db"]) > 0.1 > fer(row["snr_high_db"])
+    assert fer(row["snr_db"] - 0.06) > 0.1 > fer(row["snr_db"] + 0.06)
+    near = min(row["points"], key=lambda point: abs(point["snr_db"] - row["snr_db"]))
+    assert near["fer_low"] < fer(near["snr_db"]) < near["fer_high"]
+    assert results.parameters["target_fer"] == 0.1
+    with pytest.raises(ValueError, match="not both"):
+        voronoi.threshold("QAM-4:uncoded", ber=1e-2, fer=0.1)

@@ -19,7 +19,7 @@ from ..schemes import Scheme, scheme
 from .allocation import code_rates
 from .error_rate import TARGET_BER
 from .simulation import Receiver
-from .sweeps import check_goal, split_options, threshold_row
+from .sweeps import checked_goal, split_options, threshold_row
 
 _FAMILIES = ("E8", "BW16", "Leech", "L32")
 # Label bits per symbol that BICM may spend on its code. With more it only loses.
@@ -71,6 +71,7 @@ def design(
     *,
     tolerance: float = 0.1,
     ber: float = TARGET_BER,
+    fer: float | None = None,
     precision_db: float = 0.05,
     frames: int | None = None,
     **options: Any,
@@ -88,7 +89,7 @@ def design(
         raise ValueError(
             "the rate and its tolerance are numbers of bits per symbol, the latter from 0 to 1"
         )
-    check_goal(ber, precision_db)
+    target, unit = checked_goal(ber, fer, precision_db)
     links = list(candidates(rate, tolerance))
     if not links:
         raise ValueError(
@@ -98,7 +99,7 @@ def design(
     receiver, run = split_options(options)
     with run:
         rows = [
-            threshold_row(run, link, receiver, float(ber), float(precision_db), frames)
+            threshold_row(run, link, receiver, target, float(precision_db), frames, unit)
             for link in links
         ]
         for link, row in zip(links, rows):
@@ -116,7 +117,7 @@ def design(
         goal = {
             "rate": float(rate),
             "tolerance": float(tolerance),
-            "target_ber": float(ber),
+            f"target_{unit[0]}er": target,
             "precision_db": float(precision_db),
         }
         panel = Panel("Receiver speed, Msymbol/s", "Gap to the Shannon limit, dB", marks)

@@ -1,4 +1,4 @@
-"""Finding the SNR at which a scheme reaches a bit error rate."""
+"""Finding the SNR at which a scheme reaches a bit or frame error rate."""
 
 from __future__ import annotations
 
@@ -37,18 +37,26 @@ class Threshold:
 
 
 def find_threshold(
-    run: Simulation, scheme: Scheme, receiver: Receiver, target: float, step_db: float, frames: int
+    run: Simulation,
+    scheme: Scheme,
+    receiver: Receiver,
+    target: float,
+    step_db: float,
+    frames: int,
+    unit: str = "bit",
 ) -> Threshold:
     """Bisect with a few frames, then walk in steps of `step_db` until both sides are sure."""
-    points: dict[float, Tally] = {}
+    tallies: dict[float, Tally] = {}
+    points: dict[float, Tally] = {}  # The same, counted in the unit.
 
     def measure(place: int, frames: int, target: float = 0) -> Tally:
         snr_db = round(place * step_db, 6)
         if not SNR_LIMITS_DB[0] <= snr_db <= SNR_LIMITS_DB[1]:
             raise ValueError(
-                f"{scheme.name} does not cross that bit error rate at any SNR; take another"
+                f"{scheme.name} does not cross that {unit} error rate at any SNR; take another"
             )
-        points[snr_db] = run.point(scheme, receiver, snr_db, frames, target=target)
+        tallies[snr_db] = run.point(scheme, receiver, snr_db, frames, target=target, unit=unit)
+        points[snr_db] = tallies[snr_db].of(unit)
         return points[snr_db]
 
     def is_above(place: int) -> bool:
@@ -94,7 +102,7 @@ def find_threshold(
     }
     ends = [None if end is None else round(end * step_db, 6) for end in (bottom, top)]
     return Threshold(
-        _crossing({snr: points[snr] for snr in sorted(near)}, target), ends[0], ends[1], points
+        _crossing({snr: points[snr] for snr in sorted(near)}, target), ends[0], ends[1], tallies
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import os
 import sys
 import time
@@ -22,13 +23,17 @@ from ..files.plots import PLOT_ENDINGS
 from ..files.results import RESULT_ENDINGS, Results
 from ..schemes import Scheme
 from ..schemes.recipe import Recipe
-from ..support.arrays import checked_count
+from ..support.arrays import Bits, Symbols, checked_count
 from ..support.names import one_of
 from ..support.optional import need
 from .cluster import Cluster
 from .tally import Tally, expected_burst
 
 _TASK_SECONDS = 0.06
+# A frame error rate takes thousands of frames, and shaping costs far more than decoding. So this
+# many in a row carry the same data, each with its own noise.
+_SHARING_FRAMES = 50
+_NO_SNR_DB = 1000.0
 _RECEIVERS = {"default": {}, "paper": {"llr": "ball", "algorithm": "flooding"}}
 
 
@@ -65,18 +70,32 @@ def generator_for(seed: int, fingerprint: str, snr_db: float, index: int) -> np.
     )
 
 
+def _random_frame(scheme: Scheme, generator: np.random.Generator) -> tuple[Bits, Symbols]:
+    data = generator.integers(0, 256, -(-scheme.info_bits // 8), np.uint8)
+    bits = np.unpackbits(data)[: scheme.info_bits]
+    return bits, scheme.encode(bits)
+
+
+@functools.lru_cache(maxsize=2)
+def _shared_frame(recipe: Recipe, seed: int, index: int) -> tuple[Bits, Symbols]:
+    generator = generator_for(seed, recipe.fingerprint, _NO_SNR_DB, index)
+    return _random_frame(schemes.build(recipe), generator)
+
+
 def count_errors(
-    recipe: Recipe, receiver: Receiver, seed: int, snr_db: float, frames: range
+    recipe: Recipe, receiver: Receiver, seed: int, snr_db: float, unit: str, frames: range
 ) -> tuple[list[tuple[int, bool]], float]:
     """A task: each frame's bit errors and whether it failed, and the seconds a frame took."""
     scheme, (detection, decoding), counts = schemes.build(recipe), receiver.at(snr_db), []
     fingerprint, start = recipe.fingerprint, time.thread_time()
     for frame in frames:
         generator = generator_for(seed, fingerprint, snr_db, frame)
-        bits = np.unpackbits(generator.integers(0, 256, -(-scheme.info_bits // 8), np.uint8))[
-            : scheme.info_bits
-        ]
-        received = with_noise(scheme.encode(bits), detection.noise_power, generator)
+        bits, sent = (
+            _random_frame(scheme, generator)
+            if unit == "bit"
+            else _shared_frame(recipe, seed, frame // _SHARING_FRAMES)
+        )
+        received = with_noise(sent, detection.noise_power, generator)
         decoded, (report,) = scheme._receive(received, detection, decoding)
         counts.append((int(np.count_nonzero(decoded != bits)), report.has_failed))
     return counts, (time.thread_time() - start) / len(frames)
@@ -159,13 +178,15 @@ class Simulation:
         *,
         errors: int = 0,
         target: float = 0,
+        unit: str = "bit",
     ) -> Tally:
         """Count frames in order, up to `frames` of them.
 
         Stop earlier when the count amounts to `errors`, or is surely on one side of `target`.
+        `unit` says whether those count wrong bits or, with "frame", wrong frames.
         """
         key = [
-            "ber",
+            "ber" if unit == "bit" else "fer",
             scheme._recipe.fingerprint,
             vars(receiver),
             self.seed,
@@ -178,17 +199,20 @@ class Simulation:
             return Tally(**known)
         self.start_point(f"{scheme.name[:40]} at {snr_db:g} dB", frames)
         tally = Tally(scheme.info_bits, expected_burst(scheme))
-        with contextlib.closing(self._counts(scheme, receiver, snr_db, frames)) as counts:
+        with contextlib.closing(self._counts(scheme, receiver, snr_db, unit, frames)) as counts:
             for count in counts:
                 tally.add(*count)
-                if (errors and tally.amounts_to(errors)) or (target and tally.side_of(target)):
+                seen = tally.of(unit)
+                if (errors and seen.amounts_to(errors)) or (target and seen.side_of(target)):
                     break
         self.journal.put(key, vars(tally))
         return tally
 
-    def _counts(self, scheme: Scheme, receiver: Receiver, snr_db: float, frames: int) -> Any:
+    def _counts(
+        self, scheme: Scheme, receiver: Receiver, snr_db: float, unit: str, frames: int
+    ) -> Any:
         task, link = (
-            (scheme._recipe, receiver, self.seed, snr_db),
+            (scheme._recipe, receiver, self.seed, snr_db, unit),
             (scheme._recipe.fingerprint, receiver),
         )
         first = 0

@@ -26,6 +26,8 @@ Schemes = str | Scheme | Iterable[str | Scheme]
 Snrs = float | str | Iterable[float]
 
 _CODEWORDS = 1500
+# Expected at the target. With none in half as many frames, a point is surely below it.
+_FRAME_ERRORS = 10
 _MOST_FRAMES = 10**9
 _MOST_AUTOMATIC_FRAMES = 10**6
 _MOST_SNRS = 1000
@@ -81,6 +83,7 @@ def described(link: Scheme) -> dict[str, Any]:
 
 def counted(snr_db: float, tally: Tally) -> dict[str, Any]:
     low, high = tally.interval()
+    by_frame = tally.of("frame")
     counts = {
         key: getattr(tally, key) for key in ("errors", "frames", "frame_errors", "failed_frames")
     }
@@ -91,19 +94,20 @@ def counted(snr_db: float, tally: Tally) -> dict[str, Any]:
         "ber_high": high,
         "bits": tally.frames * tally.frame_bits,
         **counts,
+        **dict(zip(("fer", "fer_low", "fer_high"), (by_frame.ber, *by_frame.interval()))),
     }
 
 
-def error_curve(label: str, rows: Iterable[dict[str, Any]]) -> Curve:
+def error_curve(label: str, rows: Iterable[dict[str, Any]], rate: str = "ber") -> Curve:
     ordered = sorted(rows, key=lambda row: row["snr_db"])
     x, y, low, high = (
-        [row[key] for row in ordered] for key in ("snr_db", "ber", "ber_low", "ber_high")
+        [row[key] for row in ordered] for key in ("snr_db", rate, f"{rate}_low", f"{rate}_high")
     )
     return Curve(label, x, y, low, high)
 
 
-def error_panel(curves: Sequence[Curve], title: str = "") -> Panel:
-    return Panel("SNR, dB", "Bit error rate", curves, title, is_log=True)
+def error_panel(curves: Sequence[Curve], title: str = "", unit: str = "bit") -> Panel:
+    return Panel("SNR, dB", f"{unit.title()} error rate", curves, title, is_log=True)
 
 
 def ber(
@@ -153,36 +157,46 @@ def ber(
         )
 
 
-def _budget(link: Scheme, frames: int | None, target: float = 1.0) -> int:
+def _budget(link: Scheme, frames: int | None, target: float = 1.0, unit: str = "bit") -> int:
     if frames is not None:
         return checked_count(frames, "frames", 1, _MOST_FRAMES)
     # Enough to rule out a failed frame, or to count errors with no code.
     needed = math.ceil(max(12 * expected_burst(link), 3000) / (target * link.info_bits))
+    if unit == "frame":
+        needed = math.ceil(_FRAME_ERRORS / target)
     if needed > _MOST_AUTOMATIC_FRAMES:
         raise ValueError(
-            f"a bit error rate of {target:g} needs about {needed:.0e} frames of {link.name} "
+            f"a {unit} error rate of {target:g} needs about {needed:.0e} frames of {link.name} "
             "at each SNR; take a higher one, or set the number of frames yourself"
         )
     return max(frames_for(link, _CODEWORDS), needed)
 
 
-def check_goal(ber: float, precision_db: float) -> None:
-    if not (isinstance(ber, numbers.Real) and 0 < ber < 0.4):
-        raise ValueError(f"the bit error rate must be a number between 0 and 0.4, not {ber!r}")
+def checked_goal(ber: float, fer: float | None, precision_db: float) -> tuple[float, str]:
+    """The error rate to reach, and what it counts: "bit" or "frame"."""
+    if fer is not None and ber != TARGET_BER:
+        raise ValueError("give a bit error rate or a frame error rate to reach, not both")
+    target, unit = (ber, "bit") if fer is None else (fer, "frame")
+    if not (isinstance(target, numbers.Real) and 0 < target < 0.4):
+        raise ValueError(
+            f"the {unit} error rate must be a number between 0 and 0.4, not {target!r}"
+        )
     if not (isinstance(precision_db, numbers.Real) and 0.001 <= precision_db <= 1):
         raise ValueError(f"the precision must be from 0.001 to 1 dB, not {precision_db!r}")
+    return float(target), unit
 
 
 def threshold_row(
     run: Simulation,
     link: Scheme,
     receiver: Receiver,
-    ber: float,
+    target: float,
     precision_db: float,
     frames: int | None,
+    unit: str = "bit",
 ) -> dict[str, Any]:
-    budget = _budget(link, frames, ber)
-    found = find_threshold(run, link, receiver, ber, precision_db, budget)
+    budget = _budget(link, frames, target, unit)
+    found = find_threshold(run, link, receiver, target, precision_db, budget, unit)
     is_open = found.low_db is None or found.high_db is None
     run.tell(f"{link.name}: {found.snr_db:.2f} dB" + ", with too few frames to be sure" * is_open)
     return {
@@ -200,40 +214,45 @@ def threshold(
     schemes: Schemes,
     *,
     ber: float = TARGET_BER,
+    fer: float | None = None,
     precision_db: float = 0.02,
     frames: int | None = None,
     **options: Any,
 ) -> Results:
-    """The SNR at which each scheme reaches the bit error rate `ber`.
+    """The SNR at which each scheme reaches the bit error rate `ber`, or the frame error rate `fer`.
+
+    A frame error is a frame with any wrong information bit.
 
     A row's `snr_low_db` and `snr_high_db` are the nearest SNRs, in steps of `precision_db`, at
     which the error rate was surely above and surely below. Each is None if `frames`, the most at
     one SNR, did not suffice. The other options are those of `ber`.
     """
     links = [scheme(name) for name in _listed(schemes)]
-    check_goal(ber, precision_db)
+    target, unit = checked_goal(ber, fer, precision_db)
+    key = f"{unit[0]}er"
     for link in links:
-        _budget(link, frames, ber)
+        _budget(link, frames, target, unit)
     receiver, run = split_options(options)
     with run:
         rows = [
-            threshold_row(run, link, receiver, float(ber), float(precision_db), frames)
+            threshold_row(run, link, receiver, target, float(precision_db), frames, unit)
             for link in links
         ]
         curves = [
             error_curve(
                 row["scheme"],
                 (point for point in row["points"] if abs(point["snr_db"] - row["snr_db"]) < 0.5),
+                key,
             )
             for row in rows
         ]
         parameters = {
             "channel": "awgn",
             **vars(receiver),
-            "target_ber": float(ber),
+            f"target_{key}": target,
             "precision_db": float(precision_db),
         }
-        return run.finish("threshold", parameters, rows, [error_panel(curves)])
+        return run.finish("threshold", parameters, rows, [error_panel(curves, unit=unit)])
 
 
 def _labelled(name: str | Scheme | Constellation) -> tuple[Constellation, str]:

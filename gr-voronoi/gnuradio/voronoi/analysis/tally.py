@@ -65,6 +65,11 @@ class Tally:
     def ber(self) -> float:
         return self.errors / (self.frames * self.frame_bits)
 
+    def of(self, unit: str) -> Tally:
+        """Itself for "bit". For "frame" each frame counts as one bit, so `ber` is their rate."""
+        wrong = self.frame_errors
+        return self if unit == "bit" else Tally(1, 0, self.frames, wrong, wrong, 0, wrong, 1)
+
     @property
     def _variance(self) -> float:
         """Of the total count."""

@@ -36,6 +36,7 @@ def run(arguments: argparse.Namespace) -> Report:
         "Errors": "{errors}",
         "Frames": "{frames}",
         "Not decoded": "{failed_frames}",
+        "FER": "{fer:.2e}",
     }
     return simulating.report(
         results, list(forms), ([form.format(**row) for form in forms.values()] for row in results)

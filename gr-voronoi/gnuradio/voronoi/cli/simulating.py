@@ -42,6 +42,9 @@ def add_goal(parser: argparse.ArgumentParser, precision_db: float) -> None:
         "--ber", type=float, default=UNSET, help="the bit error rate to reach (default: 1.81e-3)"
     )
     parser.add_argument(
+        "--fer", type=float, default=UNSET, help="or the frame error rate, such as 1e-3"
+    )
+    parser.add_argument(
         "--precision",
         dest="precision_db",
         type=float,

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import functools
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -208,7 +209,7 @@ def _locator(odd: Elements, found: Elements, exp: Elements, log: Elements) -> in
     current[0] = 1  # `earlier` holds logarithms, so it is 1 too.
     degree, earlier_degree, earlier_miss, shift = 0, 0, 1, 1
     for j in range(1, 2 * most, 2):
-        miss = 0
+        miss: Any = 0
         for i in range(degree + 1):
             spare[i] = log[current[i]]
             miss ^= np.int64(exp[spare[i] + logs[np.uint32(j - i)]])
@@ -254,12 +255,12 @@ def _correct(
             count = _locator(odd, roots, exp, log)
             is_good = count >= 0 and find_roots(roots, count, m, exp, log)
             for i in range(count if is_good else 0):
-                bit = filled + parity - 1 - np.int64(log[roots[i]])
-                if bit >= filled:
-                    roots[i] = k + _place(word, bit - filled, words)
+                at: Any = filled + parity - 1 - np.int64(log[roots[i]])
+                if at >= filled:
+                    roots[i] = k + _place(word, at - filled, words)
                 else:
-                    roots[i] = _place(word, bit, words)
-                    is_good &= bit >= 0 and roots[i] < k  # Or it is a bit that was never sent.
+                    roots[i] = _place(word, at, words)
+                    is_good &= at >= 0 and roots[i] < k  # Or it is a bit that was never sent.
             for i in range(count if is_good else 0):
                 bits[roots[i]] ^= 1
                 corrected[frame] += 1

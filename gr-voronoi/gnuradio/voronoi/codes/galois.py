@@ -7,6 +7,7 @@ A polynomial is an array of elements, lowest power first, passed with its degree
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +41,7 @@ def _fill_powers(powers: Elements, primitive: int) -> None:
 
 @kernel
 def add_multiple(
-    target: Elements, at: int, logs: Elements, count: int, log_factor: int, exp: Elements
+    target: Elements, at: int, logs: Elements, count: int, log_factor: Any, exp: Elements
 ) -> None:
     """Add x^at times a factor times the polynomial whose first `count` logarithms are given."""
     for i in range(count):
@@ -50,7 +51,7 @@ def add_multiple(
 @kernel
 def log_ratio(a: int, b: int, log: Elements) -> int:
     """Of a / b, neither of them zero."""
-    difference = np.int64(log[a]) - np.int64(log[b])
+    difference: Any = np.int64(log[a]) - np.int64(log[b])
     return difference + (len(log) - 1) * (difference < 0)
 
 

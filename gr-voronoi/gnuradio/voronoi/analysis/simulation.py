@@ -30,7 +30,7 @@ from .cluster import Cluster
 from .tally import Tally, expected_burst
 
 _TASK_SECONDS = 0.06
-# A frame error rate takes thousands of frames, and shaping costs far more than decoding. So this
+# A frame error rate takes thousands of frames, and shaping can cost more than decoding. So this
 # many in a row carry the same data, each with its own noise.
 _SHARING_FRAMES = 50
 _NO_SNR_DB = 1000.0

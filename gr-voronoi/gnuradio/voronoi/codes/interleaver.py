@@ -21,17 +21,18 @@ def _orders(length: int) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
 
 def interleaved(words: Array) -> Array:
     """Permute each row of (codewords, n)."""
-    return _permuted(words, _orders(words.shape[1])[0])
+    return gathered(words, _orders(words.shape[1])[0])
 
 
 def deinterleaved(words: Array) -> Array:
     """Undo `interleaved`."""
-    return _permuted(words, _orders(words.shape[1])[1])
+    return gathered(words, _orders(words.shape[1])[1])
 
 
 @kernel
-def _permuted(words: Array, order: NDArray[np.uint32]) -> Array:
-    result = np.empty(words.shape, words.dtype)
+def gathered(words: Array, order: NDArray[np.uint32]) -> Array:
+    """The items at `order` of each row."""
+    result = np.empty((len(words), len(order)), words.dtype)
     for word in range(len(words)):
         for i in range(len(order)):
             result[word, i] = words[word, order[i]]

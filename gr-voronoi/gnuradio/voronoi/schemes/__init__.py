@@ -8,8 +8,7 @@ import os
 
 from .. import constellations
 from ..codes import LdpcCode, ldpc_code
-from ..codes.dvbs2 import Dvbs2Code
-from ..codes.sparse_code import sparse_code
+from ..codes.sparse_code import SparseCode, sparse_code
 from ..constellations import Constellation
 from ..constellations.labeling import LabelingName
 from ..constellations.partition import chain
@@ -169,7 +168,7 @@ def _code(word: str) -> str | MatrixCode:
         return squeezed(word, "code")
     code = ldpc_code(word)
     return (
-        code.name
-        if isinstance(code, Dvbs2Code)
-        else MatrixCode(code.name, code._checks, code._checks.digest)
+        MatrixCode(code.name, code._checks, code._checks.digest)
+        if isinstance(code, SparseCode)
+        else code.name
     )

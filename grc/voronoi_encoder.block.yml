@@ -15,7 +15,8 @@ parameters:
         'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm', 'Leech-120:bicm',
         'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm', 'QAM-4096:bicm',
         'QAM-512:bicm', 'TDHQ-2048-4096:bicm', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5',
-        'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded']
+        'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded',
+        'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas']
 
 inputs:
 -   label: bits

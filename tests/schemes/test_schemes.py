@@ -121,7 +121,7 @@ def test_a_path_keeps_its_case_spaces_commas_and_colons(kind, tmp_path, rng):
         ("E8-48:sp:0,4/5", "takes 3 rates .* not 2"),
         ("E8-48:hybrid:1/2:p=1,2", "so 2 and not 1"),
         ("E8-48:hybrid:p=2", "so 1 and not 0"),
-        ("E8-48:bicm:p=2", "only hybrid"),
+        ("E8-48:bicm:p=2", "only hybrid and pas"),
         ("E8-48:bicm:0", "no information"),
         ("Leech-72:sp", "not in 24"),
         ("ScaledE8-24:bicm", "limit is 2"),

@@ -17,6 +17,8 @@ def expected_burst(scheme: Scheme) -> float:
 
     It is half the error rate that the strongest code could correct at capacity.
     """
+    if scheme._recipe.kind == "pas":  # Its matcher turns one error into random bits.
+        return scheme.info_bits / 2
     rates = [level.code.k / level.code.n for level in scheme.levels if level.code]
     if not rates:
         return 0.0

@@ -82,6 +82,7 @@ def run(arguments: argparse.Namespace) -> Report:
         "file -> encoder -> mapper -> AWGN channel -> demapper -> decoder -> error counter"
     )
     coded = [level.code is not None for level in chosen.levels if level.info_bits]
+    coded += [False] * (chosen._recipe.kind == "pas")  # It is shown beside a hybrid scheme.
     text = "\n\n".join(
         [heading, _comparison(results), textwrap.fill(_explanation(results, coded), 88)]
     )

@@ -142,7 +142,7 @@ def _match(digits: Longs, ends: Integers, amplitudes: int, length: int) -> Bits:
         place = np.int64(np.uint64(point) // np.uint64(unit))
         before, step = _LANES - 1, amplitudes >> 1
         while step:
-            before += step & np.int64(ends[np.uint64(before + step)]) - place - 1 >> 63
+            before += step & int(ends[np.uint64(before + step)] - place - 1) >> 63
             step >>= 1
         start = ends[np.uint64(before)]
         width, point = unit * (ends[np.uint64(before + 1)] - start), point - unit * start

@@ -94,7 +94,7 @@ class _Layer:
 
     def number_part(self, row: Bits) -> Bits:
         """What these bits add to each coordinate's number."""
-        part = np.zeros(self.length, np.uint8)
+        part: Array = np.zeros(self.length, np.uint8)
         for plane in row.reshape(self.width, -1)[::-1]:
             part = part + part + (part & 1 ^ plane)
         return part * np.uint8(1 << self.shift)

@@ -11,7 +11,7 @@ from ..support.names import listed, squeezed
 from .recipe import MatrixCode, Recipe
 
 # Stored names and waveforms depend on the defaults, so they never change.
-_DEFAULT_CODES, _AUTOMATIC_STRENGTH = ("2/9", "9/10"), "4"
+_DEFAULT_CODE, _DEFAULT_PLANES, _AUTOMATIC_STRENGTH = "20/30", 2, "4"
 
 
 def recipe(
@@ -32,9 +32,10 @@ def recipe(
             "level, as in outer=4"
         )
     outer = {"auto": _AUTOMATIC_STRENGTH, "none": ""}.get(strength, strength.lstrip("0"))
-    codes, planes = codes or list(_DEFAULT_CODES), points.bits_per_point // 2
-    implied = ",".join(map(str, range(1, len(codes) + 1))) if len(codes) > 1 else str(planes)
-    chain = squeezed(keys.get("p", implied), "p")
+    planes = points.bits_per_point // 2
+    implied = {0: [_DEFAULT_PLANES], 1: [planes]}.get(len(codes), range(1, len(codes) + 1))
+    chain = squeezed(keys.get("p", ",".join(map(str, implied))), "p")
+    codes = codes or [_DEFAULT_CODE]
     labeling = LabelingName.parse("gray" if chain == str(planes) else f"hybrid:{chain}")
     widths = labeling.widths or (planes,)
     if len(widths) != len(codes):
@@ -50,7 +51,6 @@ def recipe(
             f"{name}: the rate is in bits per symbol, with up to 6 decimals, as in rate=6.5"
         )
     # A name leaves out the chain 1,2,... of hybrid labels, but here one code means all bits.
-    settings = [("p", "1")] * (chain == "1") + [
-        ("rate", f"{float(rate):.6f}".rstrip("0").rstrip("."))
-    ]
+    settings = [("p", "1")] * (chain == "1")
+    settings.append(("rate", f"{float(rate):.6f}".rstrip("0").rstrip(".")))
     return Recipe(points._recipe, "pas", str(labeling), tuple(codes), tuple(settings), outer)

@@ -16,7 +16,8 @@ parameters:
         'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm', 'QAM-4096:bicm',
         'QAM-512:bicm', 'TDHQ-2048-4096:bicm', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5',
         'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded',
-        'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas']
+        'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas',
+        'Trellis8-12:hybrid', 'Trellis256-12:hybrid', 'Trellis256-12:hybrid:1/4,9/10']
 -   id: snr_db
     label: SNR (dB)
     dtype: real

@@ -12,7 +12,8 @@ parameters:
         'BW16-92:hybrid', 'Leech-72:hybrid', 'Leech-96:hybrid', 'Leech-120:hybrid',
         'Leech-144:hybrid', 'QAM-64:hybrid', 'QAM-256:hybrid', 'QAM-1024:hybrid',
         'QAM-4096:hybrid', 'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5', 'QAM-256:sp:1/3,8/9',
-        'E8-48:sp']
+        'E8-48:sp',
+        'Trellis8-12:hybrid', 'Trellis256-12:hybrid', 'Trellis256-12:hybrid:1/4,9/10']
 -   id: snr_db
     label: SNR (dB)
     dtype: real

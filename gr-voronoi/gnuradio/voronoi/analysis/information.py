@@ -22,10 +22,12 @@ from ..constellations.detection import Detection
 from ..constellations.enumeration import ListedLabeling, check_listable
 from ..constellations.labeling import Labeling, split_levels
 from ..constellations.shaped_qam import ShapedQam
+from ..constellations.trellis import TrellisConstellation
 from ..support.arrays import Bits, Floats, Symbols, noise_power
 from .sampling import sampled_rates
 from .shaped_rates import shaped_rates
 from .simulation import Simulation, generator_for
+from .trellis_rates import trellis_rates
 
 _BATCH_SYMBOLS = 2000
 _MOST_BITS_TO_LIST = 8
@@ -77,6 +79,8 @@ def information_rates(
             run.advance(1)
         run.journal.put(key, moments := total.tolist())
     mi, gmi, multistage, *levels = _estimates(np.array(moments))
+    if isinstance(points, TrellisConstellation):  # All are lower bounds on the MI.
+        mi = max(mi, gmi, multistage)
     return Rates(mi, gmi, multistage, levels)
 
 
@@ -100,7 +104,9 @@ def batch_moments(
     bits = generator.integers(0, 2, (-(-_BATCH_SYMBOLS // half), points.bits_per_point), np.uint8)
     sent = labels.modulate(split_levels(bits, labels.level_bits))
     received = with_noise(sent, noise, generator)
-    if points.bits_per_point <= _MOST_BITS_TO_LIST or not is_on_grid(points):
+    if isinstance(points, TrellisConstellation):
+        rates = trellis_rates(points, labeling, sent, received, noise)
+    elif points.bits_per_point <= _MOST_BITS_TO_LIST or not is_on_grid(points):
         rates = listed_rates(labels, bits, received, noise)
     else:
         rates = sampled_rates(points, labeling, bits, received, noise, generator)

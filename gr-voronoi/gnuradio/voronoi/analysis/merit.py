@@ -19,6 +19,7 @@ from .shaping import second_moment
 _BATCHES = 16
 _BATCH_COORDINATES = 2**17
 _MOST_LISTED_PAIRS = 2**21
+_TRELLIS_SYMBOLS = 45
 
 
 def merit(
@@ -31,7 +32,7 @@ def merit(
     """Figures of merit, each as (value, standard_error). The error is 0 if all are listed.
 
     Returns:
-        second_moment, shaping_gain_db: of the shaping lattice, where there is one.
+        second_moment, shaping_gain_db: of the shaping lattice or code, where there is one.
         power_efficiency_db: the asymptotic one, d² / (4 Eb) with the minimum distance d.
         gain_over_pam_db: the same, over that of PAM with as many bits per symbol.
         peak_to_average_db: of a symbol's power, before pulse shaping.
@@ -49,7 +50,7 @@ def merit(
     assert coding.least_norm and coding.kissing_number
     steps = _shortest_vectors(points._coding, generator) * points._spacing
     is_listed = len(steps) == coding.kissing_number and 2**m * len(steps) <= _MOST_LISTED_PAIRS
-    samples = []
+    samples, is_trellis = [], isinstance(points._shaping, ShapingCode)
     for _ in range(1 if is_listed else _BATCHES):
         if is_listed:
             bits, moves = (
@@ -63,10 +64,14 @@ def merit(
         their_bits = points.demodulate((x + moves).view(np.complex128), labeling=labeling)
         back = _coordinates(points.modulate(their_bits, labeling=labeling), n)
         is_inside = np.abs(back - x - moves).max(axis=1) < points._spacing / 4
-        differing = (bits != their_bits.reshape(-1, m)).sum(axis=1) * is_inside
+        # Nothing can list a trellis's points, so its receiver also errs towards those outside.
+        is_counted = is_inside | is_trellis
+        differing = (bits != their_bits.reshape(-1, m)).sum(axis=1) * is_counted
         peak = max(_peak(x), 0 if is_listed else _peak(_outermost(points, generator)))
-        samples.append((np.mean(x**2) * 2, peak, is_inside.mean(), differing.mean()))
-    power, peak, inside, flips = np.array(samples).T
+        samples.append(
+            (np.mean(x**2) * 2, peak, is_inside.mean(), is_counted.mean(), differing.mean())
+        )
+    power, peak, inside, counted, flips = np.array(samples).T
 
     squared_distance = coding.least_norm * points._spacing**2
     efficiency_db, gain_db = power_efficiency_db(points)
@@ -79,12 +84,14 @@ def merit(
         ),
         "neighbours": _mean(inside * coding.kissing_number),
     }
-    if inside.all():
-        figures["gray_penalty"] = _mean(flips / inside)
+    if counted.all():
+        figures["gray_penalty"] = _mean(flips / counted)
     if noise is not None:
         crossing = coding.kissing_number * math.erfc(math.sqrt(squared_distance / (4 * noise))) / 2
         figures |= {
-            "symbol_error_rate": _mean(inside * crossing),
+            "symbol_error_rate": _mean(
+                -np.expm1(-counted * crossing) if is_trellis else inside * crossing
+            ),
             "bit_error_rate": _mean(flips * crossing / m),
         }
     return (
@@ -134,6 +141,8 @@ def _shortest_vectors(lattice: Lattice, generator: np.random.Generator) -> Float
 def _outermost(points: Constellation, generator: np.random.Generator) -> Floats:
     """True points with all their power in one symbol, which random ones all but never are."""
     count, half = _BATCH_COORDINATES // points.dimension, points.dimension // 2
+    if isinstance(points._shaping, ShapingCode):  # Far-apart symbols hardly affect each other.
+        count, half = count * half // _TRELLIS_SYMBOLS, _TRELLIS_SYMBOLS
     probes = generator.normal(0, points._spacing / 4, (count, 2 * half)).view(np.complex128)
     radii = generator.uniform(1, 1 + math.sqrt(half + 1), count)
     # The cells of the usual lattices have their corners on the axes or the diagonals.

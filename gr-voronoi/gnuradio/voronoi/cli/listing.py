@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> Report:
     }
     headings = {
         "lattices": "Lattices (Z and D in any dimension)",
-        "constellations": "Constellations (and any other size that the lattice admits)",
+        "constellations": "Constellations (and any other size that the family admits)",
         "codes": "DVB-S2 and DVB-S2X codes (or the path of an alist file)",
         "kinds": "Kinds of scheme",
     }

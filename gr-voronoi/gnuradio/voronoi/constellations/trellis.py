@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..lattices import lattice
+from ..lattices import Lattice, cubic
 from ..support.arrays import Array, Bits, Floats, Integers, Llrs, Symbols
 from ..support.hashing import fixed_words
 from ..support.jit import kernel
@@ -55,6 +55,11 @@ def shaping_code(states: int) -> ShapingCode:
     return ShapingCode(*CHECKS[states])
 
 
+@functools.cache
+def _whole_grid() -> Lattice:
+    return Lattice(cubic.form(DIMENSION))
+
+
 class TrellisConstellation(Constellation):
     """Points of `DIMENSION` half-integers, with `size` label bits for each symbol."""
 
@@ -64,8 +69,7 @@ class TrellisConstellation(Constellation):
         recipe = ConstellationRecipe(f"Trellis{states}-{size}")
         super().__init__(recipe, DIMENSION, size * DIMENSION // 2)
         self._shaping, self._size = shaping_code(states), size
-        # Of one symbol, which is as much as a receiver looks at.
-        self._coding, self._offset = lattice("Z2"), np.full(2, 0.5)
+        self._coding, self._offset = _whole_grid(), np.full(DIMENSION, 0.5)
 
     @property
     def _chain_dimension(self) -> int:

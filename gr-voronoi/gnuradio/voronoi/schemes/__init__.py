@@ -27,6 +27,7 @@ PRESETS = tuple(f"{name}:{kind}" for kind in ("hybrid", "bicm") for name in cons
 OTHERS = (
     *("QAM-512:bicm", "TDHQ-2048-4096:bicm", "TDHQ-2048-4096:hybrid"),
     *("QAM-256:sp:2/5,4/5", "QAM-256:sp:1/3,8/9", "E8-48:sp"),
+    *("Trellis8-12:hybrid", "Trellis256-12:hybrid", "Trellis256-12:hybrid:1/4,9/10"),
     *("QAM-256:pas", "QAM-1024:pas", "QAM-4096:pas"),
 )
 

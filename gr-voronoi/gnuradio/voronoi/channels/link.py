@@ -51,7 +51,7 @@ _COUNTS = {
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class FiberLink:
-    """A fiber and the signal on it. Get one from `voronoi.fiber_link`; docs/fiber.md has the keys."""
+    """A fiber and the signal on it. Get one from `voronoi.fiber_link`."""
 
     fiber: Fiber = dataclasses.field(default_factory=Fiber)
     symbol_rate_gbd: float = 32.0
@@ -81,7 +81,7 @@ class FiberLink:
         StepRule(self.step_km, self.max_phase_rad)
         if self.pilot_spacing & (self.pilot_spacing - 1) or self.pilot_spacing in (1, 2):
             raise ValueError(
-                f"pilot_spacing must be 0, or a power of two from 4 to 256, not {self.pilot_spacing}"
+                f"pilot_spacing must be 0, or a power of 2 from 4 to 256, not {self.pilot_spacing}"
             )
         if self.fiber.pmd_ps_sqrt_km and self.polarisations == 1:
             raise ValueError("PMD needs two polarisations; give two, or pmd_ps_sqrt_km=0")

@@ -118,7 +118,7 @@ class SplitStep:
         backward: bool = False,
     ) -> None:
         rows, samples = shape
-        if fiber.pmd_ps_sqrt_km and rows == 1:
+        if fiber.pmd_ps_sqrt_km and rows == 1 and not backward:
             raise ValueError("PMD needs two polarisations; give two, or pmd_ps_sqrt_km=0")
         self._fiber, self._backward = fiber, backward
         self._threads = min(checked_count(threads, "threads", 1, 1024), rows)

@@ -9,7 +9,7 @@ from .link import FiberLink
 
 
 class Spreading:
-    """Each point fills a tile of slots, wavelengths and polarisations; tiles fill the lanes in turn.
+    """Each point fills a tile of slots, wavelengths and polarisations. Tiles take turns.
 
     Attributes:
         slots: symbols that a point takes in each of its lanes.

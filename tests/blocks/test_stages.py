@@ -9,7 +9,10 @@ from helpers.flowgraphs import sink, source, through
 from helpers.processes import isolated
 
 
-@pytest.mark.parametrize(("name", "snr_db"), [("E8-24:hybrid", 17.48), ("Leech-144:hybrid", 33.1)])
+@pytest.mark.parametrize(
+    ("name", "snr_db"),
+    [("E8-24:hybrid", 17.48), ("Leech-144:hybrid", 33.1), ("Trellis256-12:hybrid", 32.8)],
+)
 @isolated
 def test_mlcm_in_stages_gives_the_same_symbols_and_bits_even_in_failed_frames(name, snr_db, rng):
     scheme = voronoi.scheme(name)
@@ -44,7 +47,12 @@ def test_mlcm_in_stages_gives_the_same_symbols_and_bits_even_in_failed_frames(na
 
 @pytest.mark.parametrize(
     ("name", "snr_db"),
-    [("E8-48:hybrid:1/4,9/10", 32.2), ("QAM-256:sp", 23.5), ("E8-32:sp:1/4,1/4,9/10", 24)],
+    [
+        ("E8-48:hybrid:1/4,9/10", 32.2),
+        ("QAM-256:sp", 23.5),
+        ("E8-32:sp:1/4,1/4,9/10", 24),
+        ("Trellis8-7:hybrid:1/3,9/10", 17.7),
+    ],
 )
 @isolated
 def test_several_coded_levels_in_stages_give_the_same_bits(name, snr_db, rng):

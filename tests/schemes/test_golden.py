@@ -29,7 +29,7 @@ def test_the_waveform_is_unchanged(name):
 
 
 def test_the_waveform_is_the_same_on_a_cpu_without_vector_extensions():
-    names = ["E8-24:hybrid", "BW16-92:hybrid", "Leech-144:bicm"]
+    names = ["E8-24:hybrid", "BW16-92:hybrid", "Leech-144:bicm", "Trellis256-7:hybrid:1/3,9/10"]
     script = f"from schemes.test_golden import digest; print(*map(digest, {names}))"
     done = python(
         "-c", script, env=environment(NUMBA_CPU_NAME="generic"), cwd=Path(__file__).parents[1]

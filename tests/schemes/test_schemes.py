@@ -29,6 +29,14 @@ EVERY_KIND = [*PRESETS, *OTHERS, *(f"{name}:uncoded" for name in CONSTELLATIONS)
         "E8-24:bicm:indexing=feng:labels=natural",
         "E8-24:hybrid:0",
         "TDHQ-512-1024:sp",
+        "Trellis4-4:hybrid:1/3medium",
+        "Trellis8-5:uncoded:labels=natural",
+        "Trellis16-7:bicm:3/4short",
+        "Trellis32-9:sp",
+        "Trellis64-6:hybrid:3/5short:p=2",
+        "Trellis128-8:hybrid:0,11/45medium,20/30",
+        "Trellis256-11:hybrid:4/15short,9/10",
+        "Trellis512-18:hybrid",
     ],
 )
 def test_frames_survive_mild_noise(name, rng):

@@ -24,6 +24,10 @@ REFERENCE_DB = {
     "Leech-96:hybrid": 22.64,
     "Leech-120:hybrid": 27.91,
     "Leech-144:hybrid": 33.13,
+    "Trellis256-6:hybrid": 16.84,
+    "Trellis256-8:hybrid": 22.34,
+    "Trellis256-10:hybrid": 27.61,
+    "Trellis256-12:hybrid": 32.85,
 }
 
 
@@ -33,6 +37,10 @@ def test_the_threshold_is_within_eight_hundredths_of_a_db_of_the_reference(name)
     frames = 1500 if "bicm" in name else 150  # BICM's frames are short, and its curve less steep.
     assert bit_error_rate(scheme, REFERENCE_DB[name] + 0.08, frames) < TARGET_BER
     assert bit_error_rate(scheme, REFERENCE_DB[name] - 0.08, 20) > TARGET_BER
+
+
+def test_trellis_shaping_with_256_states_reaches_the_target_by_32_9_db():
+    assert bit_error_rate(voronoi.scheme("Trellis256-12:hybrid:2/5"), 32.9, 150) < TARGET_BER
 
 
 def test_e8_gains_over_qam_with_bicm_at_12_bits():

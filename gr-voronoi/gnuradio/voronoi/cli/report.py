@@ -16,16 +16,13 @@ class Report:
     text: str
     fields: dict[str, Any]
     status: int = 0
+    to_stderr: bool = False  # For a command whose data go to stdout.
 
     def show(self, *, as_json: bool) -> None:
-        if as_json:
-            print(
-                json.dumps(
-                    {"format_version": FORMAT_VERSION, **self.fields}, indent=2, allow_nan=False
-                )
-            )
-        elif self.text:
-            print(self.text)
+        fields = {"format_version": FORMAT_VERSION, **self.fields}
+        text = json.dumps(fields, indent=2, allow_nan=False) if as_json else self.text
+        if text:
+            print(text, file=sys.stderr if self.to_stderr else sys.stdout)
         sys.stdout.flush()
 
 

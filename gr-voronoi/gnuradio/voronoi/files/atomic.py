@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import IO
 
 from ..support.names import listed
 
 
-def checked_target(path: str | os.PathLike[str], endings: Sequence[str]) -> Path:
+def checked_target(path: str | os.PathLike[str], endings: Sequence[str] = ()) -> Path:
     """A path that can be written, checked before any long work starts."""
     target = Path(os.path.expanduser(path))
-    if target.suffix.lower() not in endings:
+    if endings and target.suffix.lower() not in endings:
         raise ValueError(f"{target}: the name must end in {listed(endings, 'or')}")
     if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
         raise ValueError(
@@ -22,13 +24,20 @@ def checked_target(path: str | os.PathLike[str], endings: Sequence[str]) -> Path
     return target
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A new file, which takes the place of `path` if the block ends without an exception."""
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
-        with partial.open("xb") as file:
-            file.write(data)
+        with partial.open("x+b") as file:
+            yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)

@@ -14,6 +14,7 @@ def need(module: str) -> Any:
         import numpy
 
         package = module.partition(".")[0]
+        package = {"zmq": "pyzmq"}.get(package, package)
         raise ImportError(
             f"this needs {package} ({error}); install it, leaving numpy as it is: "
             f"pip install {package} numpy=={numpy.__version__}"

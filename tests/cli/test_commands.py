@@ -111,7 +111,10 @@ def test_info_describes_everything_that_list_names(capsys, tmp_path, rng):
         ("threshold E8-24:hybrid --frames 3", "to ?"),
         ("rates QAM-4 --snr 30", "2.000 ± 0.000"),
         ("rates QAM-256:sp --rate 7.2", "2/5,4/5"),
-        ("design --rate 10.8 --tolerance 0 --frames 2", "tx / rx Leech-144:hybrid:2/5"),
+        (
+            "design --rate 10.8 --tolerance 0 --family leech --frames 2",
+            "tx / rx Leech-144:hybrid:2/5",
+        ),
     ],
 )
 def test_a_simulation_prints_a_table_and_draws_a_plot(words, expected, capsys, tmp_path):

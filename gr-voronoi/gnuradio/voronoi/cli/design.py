@@ -7,13 +7,25 @@ import argparse
 from . import simulating
 from .report import Report
 
-EXAMPLE = "--rate 7.2"
+EXAMPLE = "--rate 7 --error-free"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rate", type=float, required=True, help="information bits per symbol")
     parser.add_argument(
-        "--tolerance", type=float, default=0.1, help="of the rate (default: %(default)s)"
+        "--tolerance", type=float, default=0.05, help="of the rate (default: %(default)s)"
+    )
+    parser.add_argument("--family", help="only QAM, E8, Leech, Trellis1024, ...")
+    group = parser.add_argument_group("with an outer code")
+    group.add_argument(
+        "--error-free",
+        action="store_true",
+        help="find the codes and outer code that carry at least the rate at the least SNR, "
+        "for --fer 1e-3",
+    )
+    group.add_argument("--p", metavar="CHAIN", help="only this chain: 1, 2, 3 or 1,2")
+    group.add_argument(
+        "--verify", type=simulating.count, metavar="N", help="simulate the N best (default: 3)"
     )
     simulating.add_goal(parser, 0.05)
     simulating.add_receiver(parser)

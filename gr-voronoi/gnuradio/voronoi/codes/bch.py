@@ -35,14 +35,18 @@ def field_degree(n: int, words: int) -> int:
     return (-(-n // words) + 8).bit_length()
 
 
+def usual_words(n: int, parity_bits: int) -> int:
+    """Among how many codewords to share them."""
+    return min(max(-(-parity_bits // _PARITY_PER_WORD), -(-n // _LONGEST_WORD)), MOST_WORDS)
+
+
 def strongest(n: int, parity_bits: int) -> str:
     """The strength of the usual code for n bits, of which at most `parity_bits` are parity."""
-    words = max(-(-parity_bits // _PARITY_PER_WORD), -(-n // _LONGEST_WORD))
-    words = min(words, MOST_WORDS)
-    return _spelled(words, parity_bits // (words * field_degree(n, words)))
+    words = usual_words(n, parity_bits)
+    return spelled(words, parity_bits // (words * field_degree(n, words)))
 
 
-def _spelled(words: int, errors: int) -> str:
+def spelled(words: int, errors: int) -> str:
     return f"{words}x" * (words > 1) + str(errors)
 
 
@@ -75,7 +79,7 @@ class BchCode:
     """
 
     def __init__(self, n: int, words: int, errors: int) -> None:
-        self.name, self.n, self.words, self.errors = _spelled(words, errors), n, words, errors
+        self.name, self.n, self.words, self.errors = spelled(words, errors), n, words, errors
         self._m = field_degree(n, words)
         order = 2**self._m - 1
         # The generator's roots are α to α^2t and their conjugates.

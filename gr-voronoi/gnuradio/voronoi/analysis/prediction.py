@@ -1,0 +1,143 @@
+"""What a hybrid scheme will need, from the MI of its levels, without decoding a frame.
+
+Once the levels below it are known, a level sees integers modulo 2^width in Gaussian noise, whatever
+the shaping. A long code decodes when that channel gives it a certain MI for each bit, which hardly
+depends on the kind of channel. What is left is errors in the uncoded bits: bursts, at random times.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from ..codes import ldpc_code
+from ..codes.bch import MOST_ERRORS, field_degree, spelled, usual_words
+from ..constellations import Constellation
+from ..constellations.detection import Detection
+from ..constellations.labeling import split_levels
+from ..constellations.pam import periodic_llrs
+from ..support.arrays import Floats, noise_power
+
+# The MI for each bit at which a code of 64800 bits loses one codeword in 100, with the default
+# decoder. From benchmarks/code_thresholds.py.
+NEEDED_MI = {
+    "1/4": 0.3006,
+    "1/3": 0.3798,
+    "2/5": 0.4411,
+    "1/2": 0.5489,
+    "3/5": 0.6450,
+    "2/3": 0.7240,
+    "3/4": 0.7915,
+    "4/5": 0.8330,
+    "5/6": 0.8638,
+    "8/9": 0.9168,
+    "9/10": 0.9258,
+    "2/9": 0.2631,
+    "13/45": 0.3296,
+    "9/20": 0.4868,
+    "90/180": 0.5375,
+    "96/180": 0.5692,
+    "11/20": 0.5843,
+    "100/180": 0.5913,
+    "104/180": 0.6118,
+    "26/45": 0.6125,
+    "18/30": 0.6342,
+    "28/45": 0.6593,
+    "23/36": 0.6823,
+    "116/180": 0.6771,
+    "20/30": 0.6978,
+    "124/180": 0.7198,
+    "25/36": 0.7272,
+    "128/180": 0.7409,
+    "13/18": 0.7555,
+    "132/180": 0.7618,
+    "22/30": 0.7616,
+    "135/180": 0.7790,
+    "140/180": 0.8046,
+    "7/9": 0.8069,
+    "154/180": 0.8763,
+}
+
+LENGTH = 64800
+# Bits that a codeword may lose by shortening and puncturing. These steps suit most dimensions.
+CUTS = range(0, 7561, 1080)
+# What such a code needs beyond the same total MI, for each bit cut.
+_MI_PER_CUT = 0.03
+
+_FEWEST_ERRORS = 4
+_PROBED_COORDINATES, _PROBE_SPAN = 2**19, 120
+_COUNTS = 4 * MOST_ERRORS
+
+
+def needed_bits(code: str, cut: int) -> float:
+    """The MI that a codeword needs in all. A shortened bit brings 1, and a punctured one none."""
+    return NEEDED_MI[code] * LENGTH + _MI_PER_CUT * cut
+
+
+def shortenings(code: str, cut: int) -> range:
+    """How many of `cut` bits may be information bits; puncturing too many raises the floor."""
+    k = ldpc_code(code).k
+    return range(max(cut - (LENGTH - k) // 4, 0), min(cut, k // 2) + 1)
+
+
+def grid_deviation(points: Constellation, snr_db: float) -> float:
+    """Of the noise on a coordinate, in grid spacings, after the receiver's Gaussian prior."""
+    noise = noise_power(snr_db)
+    return math.sqrt(noise / (1 + noise) / 2) / points._spacing
+
+
+def level_mi(deviation: float, width: int) -> float:
+    """For each bit of the Gray code of an integer's `width` low bits."""
+    return float(np.interp(math.log(deviation), *_mi_curve(width)))
+
+
+@functools.cache
+def _mi_curve(width: int) -> tuple[Floats, Floats]:
+    noise, sent = np.linspace(-6, 6, 241), np.arange(2**width)
+    weights = np.exp(-(noise**2) / 2) / np.exp(-(noise**2) / 2).sum()
+    signs = 1 - 2 * ((sent ^ sent >> 1)[:, None, None] >> np.arange(width)[::-1] & 1)
+
+    def mi(deviation: float) -> float:
+        llrs = periodic_llrs(sent[:, None] + deviation * noise, deviation**2, width, False)
+        doubts = np.logaddexp(0, llrs.reshape(len(sent), -1, width) * signs) / math.log(2)
+        return float(1 - doubts.mean(axis=(0, 2)) @ weights)
+
+    logs = np.linspace(math.log(0.08), math.log(2.0), 160)
+    return logs, np.array([mi(deviation) for deviation in np.exp(logs)])
+
+
+def burst_sizes(points: Constellation, labeling: str, planes: int) -> Floats:
+    """The chance of each number of wrong bits when one uncoded decision is off by a step."""
+    labels, generator = points._labeling(labeling), np.random.default_rng(0)
+    shape = (_PROBED_COORDINATES // points.dimension, points.bits_per_point)
+    *coded, sent = levels = split_levels(
+        generator.integers(0, 2, shape, np.uint8), labels.level_bits
+    )
+    # A trellis spoils only the next few coordinates, so its long points take several probes.
+    moved = labels.modulate(levels).view(np.float32).reshape(-1, min(points.dimension, _PROBE_SPAN))
+    places = generator.integers(min(points.dimension, _PROBE_SPAN // 2), size=len(moved))
+    steps = generator.choice([-1, 1], len(moved)) * 2**planes * points._spacing
+    moved[np.arange(len(moved)), places] += steps
+    decided = labels.decide(moved.reshape(-1).view(np.complex64), coded, Detection(0.0))
+    return np.bincount((decided != sent).reshape(len(moved), -1).sum(axis=1)) / len(moved)
+
+
+def outer_strength(n: int, bursts: float, sizes: Floats, fer: float) -> tuple[str, int] | None:
+    """The weakest outer code of n bits that fails in at most `fer` of frames, and its parity bits.
+
+    `bursts` is their mean number in a frame. None if it would take a tenth of the frame.
+    """
+    errors = bursts * float(sizes @ np.arange(len(sizes)))
+    if errors * field_degree(n, 1) > n / 10:
+        return None
+    words = usual_words(n, math.ceil(errors * field_degree(n, 1)))
+    # A codeword's count is compound Poisson, and each bit of a burst is its with chance 1/words.
+    turns = np.exp(-2j * np.pi * np.arange(_COUNTS // 2 + 1) / _COUNTS)
+    of_burst = np.polyval(sizes[::-1], 1 + (turns - 1) / words)
+    beyond = 1 - np.cumsum(np.fft.irfft(np.exp(bursts * (of_burst - 1))))
+    most = max(int(np.argmax(words * beyond <= fer)), _FEWEST_ERRORS)
+    if most > MOST_ERRORS:
+        return None
+    return spelled(words, most), words * most * field_degree(n, words)

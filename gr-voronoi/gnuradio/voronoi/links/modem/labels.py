@@ -1,0 +1,52 @@
+"""How a header names a scheme."""
+
+from __future__ import annotations
+
+import functools
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from ... import schemes
+from ...schemes import Scheme
+from ...support.text import files_forbidden
+from .header import ALPHABET, LONGEST_LABEL
+
+
+def with_outer_code(scheme: str | Scheme) -> Scheme:
+    """The scheme, with the default outer code unless its name says which."""
+    found = schemes.scheme(scheme)
+    spelt = scheme if isinstance(scheme, str) else found.name
+    says_which = ":outer=" in "".join(spelt.lower().split())
+    return found if says_which else schemes.scheme(f"{found.name}:outer=auto")
+
+
+@functools.lru_cache(maxsize=16)
+def label_of(scheme: Scheme) -> str:
+    """Its name, or a fingerprint of its waveform if the name would not let a receiver build it."""
+    name = scheme.name.lower()
+    is_spellable = len(name) <= LONGEST_LABEL and set(name) <= set(ALPHABET)
+    if is_spellable and ":code=" not in name and ":generator=" not in name:
+        return name
+    signs = scheme.encode(np.zeros(scheme.info_bits, np.uint8)).view(np.float32) > 0
+    return f"#{zlib.crc32(np.packbits(signs).tobytes()):08x}"
+
+
+def scheme_of(label: str, given: Sequence[Scheme]) -> Scheme:
+    """A label comes from anyone who can reach the antenna, so it never opens a file."""
+    for scheme in given:
+        if label_of(scheme) == label:
+            return scheme
+    if label.startswith("#") or "generator" in label:
+        raise ValueError(
+            "its scheme has a code or a lattice of the sender's own; "
+            "give the receiver the same scheme"
+        )
+    return _built(label)
+
+
+@functools.lru_cache(maxsize=16)
+def _built(label: str) -> Scheme:
+    with files_forbidden():
+        return schemes.scheme(label)

@@ -27,11 +27,14 @@ def pilot_phases(
     """
     products = np.atleast_2d(received * np.conj(sent)).sum(axis=0)
     times = np.asarray(places, np.float64)
-    return interpolated(times, tracked(products, times, window), length)
+    return interpolated(times, tracked(products, times, window)[0], length)
 
 
-def tracked(products: ArrayLike, times: Floats, window: float | None = None) -> Floats:
-    """The smoothed, unwrapped angles of received * conj(sent), each sized by its reliability."""
+def tracked(products: ArrayLike, times: Floats, window: float | None = None) -> tuple[Floats, float]:
+    """The smoothed, unwrapped angles of received * conj(sent), and the window that was used.
+
+    Each product counts in proportion to its size.
+    """
     values = np.ascontiguousarray(products, np.complex128)
     if len(values) != len(times) or not len(values):
         raise ValueError(f"got {len(values)} pilots and {len(times)} places; give one for each")
@@ -39,10 +42,10 @@ def tracked(products: ArrayLike, times: Floats, window: float | None = None) -> 
 
 
 @kernel
-def _track(products: Array, times: Floats, window: float) -> Floats:
+def _track(products: Array, times: Floats, window: float) -> tuple[Floats, float]:
     count = len(products)
     if count == 1:
-        return np.angle(products)
+        return np.angle(products), window
     gaps = times[1:] - times[:-1]
     usual, turn = np.median(gaps), 0j
     for k in range(count - 1):
@@ -55,7 +58,15 @@ def _track(products: Array, times: Floats, window: float) -> Floats:
     slope += (centred * phases).sum() / (centred * centred).sum()
     level = products * np.exp(-1j * slope * times)
     chosen = window if window > 0 else _best_window(level, gaps, usual)
-    return _angles(_smoothed(level, gaps, chosen)) + slope * times
+    return _angles(_smoothed(level, gaps, chosen)) + slope * times, chosen
+
+
+@kernel
+def averaged(angles: Floats, weights: Floats, spacing: float, window: float) -> Floats:
+    """The same smoothing, for unwrapped angles that are `spacing` apart and have no slope."""
+    sums = _smoothed(weights + 1j * weights * angles, np.full(len(angles) - 1, spacing), window)
+    found: Floats = sums.imag / sums.real
+    return found
 
 
 @kernel

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,7 +57,7 @@ def _resample(
         ):
             return False
     # Sums across lanes are made a batch later, when the stores have landed.
-    batch = np.zeros(64 * _LANES, np.float32)
+    batch, halves = np.zeros(65 * _LANES, np.float32), np.zeros(65 * _LANES, np.float32)
     zero = filled(load(batch, 0), 0)
     for row in range(len(samples)):
         for run in range(len(starts)):
@@ -74,16 +73,12 @@ def _resample(
                         even = even + load(samples, source + i) * load(table, weight + i)
                         odd = odd + load(samples, source + j) * load(table, weight + j)
                     store(batch, k * _LANES, even + odd)
+                # Each pass halves the lanes, and the next store covers what is left of this one.
                 for k in range(size):
-                    lanes = batch[k * _LANES :]
-                    out[row, run, first + k] = complex(
-                        _every_other(lanes, 0), _every_other(lanes, 1)
-                    )
+                    store(halves, 8 * k, load(batch, 16 * k) + load(batch, 16 * k + 8))
+                for k in range(size):
+                    store(batch, 4 * k, load(halves, 8 * k) + load(halves, 8 * k + 4))
+                for k in range(size):
+                    i, q = batch[4 * k] + batch[4 * k + 2], batch[4 * k + 1] + batch[4 * k + 3]
+                    out[row, run, np.uint64(first + k)] = complex(i, q)
     return True
-
-
-@kernel
-def _every_other(v: Array, i: int) -> Any:
-    return ((v[i] + v[i + 2]) + (v[i + 4] + v[i + 6])) + (
-        (v[i + 8] + v[i + 10]) + (v[i + 12] + v[i + 14])
-    )

@@ -3,11 +3,28 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
+import contextvars
+from collections.abc import Iterator
 from pathlib import Path
+
+_is_forbidden = contextvars.ContextVar("files are forbidden", default=False)
+
+
+@contextlib.contextmanager
+def files_forbidden() -> Iterator[None]:
+    """For names that come from a stranger: within this, `read_text` opens nothing."""
+    token = _is_forbidden.set(True)
+    try:
+        yield
+    finally:
+        _is_forbidden.reset(token)
 
 
 def read_text(path: Path, what: str, largest: int) -> str:
     """The text of a file of at most `largest` bytes, in UTF-8, UTF-16 or a one-byte encoding."""
+    if _is_forbidden.get():
+        raise ValueError(f"the {what} {path} is not opened for a name that was received")
     try:
         with path.open("rb") as file:
             data = file.read(largest + 1)

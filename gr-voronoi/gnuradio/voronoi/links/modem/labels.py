@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import schemes
 from ...schemes import Scheme
+from ...support.names import squeezed
 from ...support.text import files_forbidden
 from .header import ALPHABET, LONGEST_LABEL
 
@@ -17,9 +18,8 @@ from .header import ALPHABET, LONGEST_LABEL
 def with_outer_code(scheme: str | Scheme) -> Scheme:
     """The scheme, with the default outer code unless its name says which."""
     found = schemes.scheme(scheme)
-    spelt = scheme if isinstance(scheme, str) else found.name
-    says_which = ":outer=" in "".join(spelt.lower().split())
-    return found if says_which else schemes.scheme(f"{found.name}:outer=auto")
+    declines = isinstance(scheme, str) and ":outer=" in squeezed(scheme, "scheme")
+    return found if found._recipe.outer or declines else schemes.scheme(f"{found.name}:outer=auto")
 
 
 @functools.lru_cache(maxsize=16)

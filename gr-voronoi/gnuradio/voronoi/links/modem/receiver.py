@@ -6,6 +6,8 @@ import dataclasses
 from collections.abc import Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
+
 from ...codes.ldpc import Decoding
 from ...constellations.detection import Detection
 from ...dsp.decisions import snr_of
@@ -33,6 +35,8 @@ class Frame:
     Attributes:
         sample: the index of the sample at which it starts.
         payload: None unless its CRC holds. `problem` then says why.
+        snr_db: of the equalised payload, with every fault counted as noise. It is exact if the
+            CRC holds, and else an estimate.
         frequency_offset: in symbol rates.
         clock_offset_ppm: positive if the transmitter's clock is the slower.
         symbols: the equalised payload.
@@ -176,7 +180,10 @@ class Receiver:
         found = recover(self._front, stretch, preamble, weights, head, shape)
         snr_db = snr_of(found.noise_power)
         bits, _ = shape.scheme._receive(found.payload, Detection.at(snr_db), Decoding())
-        payload = Payload.of(header, bits)
+        if payload := Payload.of(header, bits):
+            # The estimate flatters by what the fits took for signal. Now the truth is known.
+            errors = (found.payload - shape.scheme.encode(bits)).view(np.float32)
+            snr_db = snr_of(2 * float(np.mean(errors * errors)))
         problem = "the samples end within it" if is_cut else "its CRC fails"
         return Frame(
             *(frame.sample, header, found.frequency, payload, "" if payload else problem),

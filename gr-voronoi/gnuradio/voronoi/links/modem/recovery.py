@@ -24,8 +24,10 @@ LARGEST_CLOCK_OFFSET = 250e-6
 _FIRST_SPAN = 1200
 # The preamble's equaliser is on time at the preamble's middle.
 _ANCHOR = PREAMBLE_SYMBOLS / 2
-# The derivative, per symbol, from samples half a symbol apart.
-_SLOPE = np.array([1, -8, 0, 8, -1], np.float32) / 6
+# Only the last fit needs more pilots than this.
+_ROUGH_PILOTS = 48
+# The middle one of five samples half a symbol apart, and the derivative there.
+_VALUE_AND_SLOPE = np.array([[0, 0, 6, 0, 0], [1, -8, 0, 8, -1]], np.float32) / 6
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,26 +77,27 @@ def _clock(front: FrontEnd, rows: Symbols, anchor: float, weights: Symbols, layo
     Their errors are in proportion to a timing error only while that is small, so the fit starts
     near the preamble and takes in more of the frame as it gets better.
     """
-    # In order of time, with two more taps at each end for the derivative.
-    in_time = weights.reshape(len(weights), len(rows), 2, TAPS).transpose(0, 1, 3, 2)
-    padded = np.zeros((2, len(weights), len(rows), 2 * TAPS + 4), np.complex64)
-    for shift, factor in enumerate(_SLOPE):
-        padded[1, ..., shift : shift + 2 * TAPS] += factor * in_time.reshape(padded.shape[1:3] + (-1,))
-    padded[0, ..., 2:-2] = in_time.reshape(padded.shape[1:3] + (-1,))
-    both = padded.reshape(2 * len(weights), len(rows), -1)
+    # The weights in order of time, and beside them their derivative.
+    in_time = weights.reshape(len(weights), -1, 2, TAPS).transpose(0, 1, 3, 2).reshape(-1, 2 * TAPS)
+    both = np.array([[np.convolve(row, taps) for row in in_time] for taps in _VALUE_AND_SLOPE])
+    both = both.reshape(2 * len(weights), len(rows), -1)
     times, clock = layout.pilot_places - _ANCHOR, 0.0
     count = max(8, _FIRST_SPAN // layout.pilot_spacing)
     while True:
-        step, t, sent = front.ratio * (1 + clock), times[:count], layout.pilots[:, :count]
+        is_whole = count >= len(times)
+        stride = 1 if is_whole else max(1, count // _ROUGH_PILOTS)
+        step, t, sent = front.ratio * (1 + clock), times[:count:stride], layout.pilots[:, :count:stride]
         windows = front.filter.at(rows, anchor + (t - TAPS // 2 - 1) * step, step / 2, both.shape[2])
         values, slopes = np.einsum("ort,rpt->op", both, windows).reshape(2, len(sent), -1)
-        back = phasors(-tracked((values * sent.conj()).sum(axis=0), t, 8.0 * layout.pilot_spacing))
+        products = (values * sent.conj()).sum(axis=0)
+        back = phasors(-tracked(products, t, 4.0 * stride * layout.pilot_spacing)[0])
         errors, levers = sent - values * back, slopes * back * t
         # The prior keeps a few noisy pilots from throwing the estimate out of its linear range.
-        prior = float(np.mean(np.abs(errors) ** 2)) / 2 / LARGEST_CLOCK_OFFSET**2 + 1e-30
-        pull = float(np.sum(errors * levers.conj()).real) - prior * clock
-        change = pull / (float(np.sum(np.abs(levers) ** 2)) + prior)
+        prior = np.vdot(errors, errors).real / (2 * errors.size * LARGEST_CLOCK_OFFSET**2) + 1e-30
+        pull = np.vdot(levers, errors).real - prior * clock
+        change = float(pull / (np.vdot(levers, levers).real + prior))
         clock = min(max(clock + change, -LARGEST_CLOCK_OFFSET), LARGEST_CLOCK_OFFSET)
-        if count >= len(times) and (abs(change) * times[-1] < 0.02 or count >= 9 * len(times)):
+        is_settled = abs(change) * times[-1] < math.sqrt(prior) * LARGEST_CLOCK_OFFSET / 2
+        if is_whole and (is_settled or count >= 27 * len(times)):
             return clock
         count *= 3

@@ -17,6 +17,8 @@ _ARRAY_API = {
     "scheme": "schemes",
     "awgn": "channels.awgn",
     "Fiber": "channels.fiber",
+    "fiber_link": "channels.link",
+    "GnModel": "channels.gn_model",
     "read_capture": "files.captures",
     "measure": "analysis.measure",
     "reach": "analysis.reach",

@@ -104,6 +104,20 @@ def batch_moments(
     bits = generator.integers(0, 2, (-(-_BATCH_SYMBOLS // half), points.bits_per_point), np.uint8)
     sent = labels.modulate(split_levels(bits, labels.level_bits))
     received = with_noise(sent, noise, generator)
+    return rate_moments(points, labeling, bits, sent, received, noise, generator)
+
+
+def rate_moments(
+    points: Constellation,
+    labeling: str,
+    bits: Bits,
+    sent: Symbols,
+    received: Symbols,
+    noise: float,
+    generator: np.random.Generator,
+) -> Floats:
+    """What `batch_moments` gives, for symbols from any channel."""
+    labels, half = points._labeling(labeling), points.dimension // 2
     if isinstance(points, TrellisConstellation):
         rates = trellis_rates(points, labeling, sent, received, noise)
     elif points.bits_per_point <= _MOST_BITS_TO_LIST or not is_on_grid(points):

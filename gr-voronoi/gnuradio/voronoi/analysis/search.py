@@ -106,14 +106,16 @@ def find_threshold(
     )
 
 
-def _crossing(points: dict[float, Tally], target: float) -> float:
+def crossing(rates: dict[float, float], target: float) -> float | None:
     """Interpolate the logarithm of the error rate where it last falls through the target."""
-    for (left, before), (right, after) in reversed(list(itertools.pairwise(points.items()))):
-        if before.ber > target >= after.ber:
-            part = (
-                math.log(before.ber / target) / math.log(before.ber / after.ber)
-                if after.ber
-                else 0.5
-            )
+    for (left, before), (right, after) in reversed(list(itertools.pairwise(rates.items()))):
+        if before > target >= after:
+            part = math.log(before / target) / math.log(before / after) if after else 0.5
             return round(left + part * (right - left), 4)
-    return min(points, key=lambda snr_db: abs(points[snr_db].ber - target))
+    return None
+
+
+def _crossing(points: dict[float, Tally], target: float) -> float:
+    found = crossing({snr_db: tally.ber for snr_db, tally in points.items()}, target)
+    nearest = min(points, key=lambda snr_db: abs(points[snr_db].ber - target))
+    return nearest if found is None else found

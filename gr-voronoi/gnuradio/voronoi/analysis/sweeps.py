@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,15 +15,17 @@ from ..files.results import Results
 from ..schemes import Scheme, has_kind, scheme
 from ..schemes.recipe import MatrixCode
 from ..support.arrays import checked_count, checked_snr_db
+from ..support.names import one_of
 from .allocation import capacity_rule
 from .error_rate import TARGET_BER, shannon_limit_db
-from .information import check_measurable, information_rates
+from .information import Rates, check_measurable, information_rates
 from .search import find_threshold, frames_for
 from .simulation import Receiver, Simulation
 from .tally import Tally, expected_burst
 
 Schemes = str | Scheme | Iterable[str | Scheme]
 Snrs = float | str | Iterable[float]
+Channel = str | tuple[str, Any]
 
 _CODEWORDS = 1500
 # Expected at the target. With none in half as many frames, a point is surely below it.
@@ -35,8 +37,14 @@ _MOST_SNRS = 1000
 
 def snr_list(snr_db: Snrs) -> list[float]:
     """From a number, a list, or text such as "16:18:0.25" (ends included) or "16,17.5"."""
+    return number_list(snr_db, "SNR", "16:18:0.25", checked_snr_db)
+
+
+def number_list(
+    given: Snrs, what: str, example: str, checked: Callable[[float], float]
+) -> list[float]:
     values: list[Any] = []
-    for part in snr_db.split(",") if isinstance(snr_db, str) else ():
+    for part in given.split(",") if isinstance(given, str) else ():
         try:
             start, *rest = map(float, part.split(":"))
             stop, step = (*rest, 1.0)[:2] if rest else (start, 1.0)
@@ -45,15 +53,27 @@ def snr_list(snr_db: Snrs) -> list[float]:
             count = 0
         if not 0 < count <= _MOST_SNRS:
             raise ValueError(
-                f"{part!r} is no SNR or range of up to {_MOST_SNRS}; write FIRST:LAST:STEP, as "
-                "in 16:18:0.25"
+                f"{part!r} is no {what} or range of up to {_MOST_SNRS}; write FIRST:LAST:STEP, "
+                f"as in {example}"
             )
         values += [start + step * index for index in range(count)]
-    if not isinstance(snr_db, str):
-        values = list(snr_db) if isinstance(snr_db, Iterable) else [snr_db]
+    if not isinstance(given, str):
+        values = list(given) if isinstance(given, Iterable) else [given]
     if not 0 < len(values) <= _MOST_SNRS:
-        raise ValueError(f"give 1 to {_MOST_SNRS} SNRs, not {len(values)}")
-    return list(dict.fromkeys(round(checked_snr_db(value), 6) for value in values))
+        raise ValueError(f"give 1 to {_MOST_SNRS} {what}s, not {len(values)}")
+    return list(dict.fromkeys(round(checked(value), 6) for value in values))
+
+
+def _is_fiber(channel: Channel, snr_db: object = None, launch_dbm: object = None) -> bool:
+    """Whether the channel is a fiber link, once sure that the values swept suit it."""
+    is_fiber = not isinstance(channel, str) or (
+        one_of("channel", channel.partition(":")[0], ["awgn", "gn", "ssfm"]) != "awgn"
+    )
+    if is_fiber and snr_db is not None:
+        raise ValueError("a fiber link sets its own SNR; give launch powers instead, or nothing")
+    if not is_fiber and (launch_dbm is not None or ":" in channel):
+        raise ValueError("a launch power or a link needs a fiber: give the channel gn or ssfm")
+    return is_fiber
 
 
 def _listed(names: Any) -> list[Any]:
@@ -98,10 +118,12 @@ def counted(snr_db: float, tally: Tally) -> dict[str, Any]:
     }
 
 
-def error_curve(label: str, rows: Iterable[dict[str, Any]], rate: str = "ber") -> Curve:
-    ordered = sorted(rows, key=lambda row: row["snr_db"])
+def error_curve(
+    label: str, rows: Iterable[dict[str, Any]], rate: str = "ber", axis: str = "snr_db"
+) -> Curve:
+    ordered = sorted(rows, key=lambda row: row[axis])
     x, y, low, high = (
-        [row[key] for row in ordered] for key in ("snr_db", rate, f"{rate}_low", f"{rate}_high")
+        [row[key] for row in ordered] for key in (axis, rate, f"{rate}_low", f"{rate}_high")
     )
     return Curve(label, x, y, low, high)
 
@@ -111,14 +133,23 @@ def error_panel(curves: Sequence[Curve], title: str = "", unit: str = "bit") -> 
 
 
 def ber(
-    schemes: Schemes, snr_db: Snrs, *, errors: int = 100, frames: int | None = None, **options: Any
+    schemes: Schemes,
+    snr_db: Snrs | None = None,
+    *,
+    channel: Channel = "awgn",
+    launch_dbm: Snrs | None = None,
+    errors: int = 100,
+    frames: int | None = None,
+    **options: Any,
 ) -> Results:
-    """The bit error rate of each scheme at each SNR over AWGN, with a 95 % confidence interval.
+    """The bit error rate of each scheme at each SNR, with a 95 % confidence interval.
 
     If it is interrupted, the same call takes up the finished points again.
 
     Args:
         snr_db: a number, a list, or text such as "16:18:0.25".
+        channel: "awgn", or a fiber's model and link, as in "gn:standard" or "ssfm:mirani:spans=20".
+        launch_dbm: over a fiber, these take the SNRs' place. By default the best one.
         errors: a point ends when its count is as precise as this many independent errors.
         frames: or after this many frames; by default the work of 1500 long codewords.
         seed: the same seed gives the same counts on any number of workers. The default is 1.
@@ -129,8 +160,15 @@ def ber(
         output, plot: files to write at the end, as by `Results.save` and `Results.plot`.
         progress: show it on stderr; by default only on a terminal.
     """
-    links, snrs = [scheme(name) for name in _listed(schemes)], snr_list(snr_db)
+    links = [scheme(name) for name in _listed(schemes)]
     errors = checked_count(errors, "errors", 1, 2**53)
+    if _is_fiber(channel, snr_db, launch_dbm):
+        from . import fiber_sweeps
+
+        return fiber_sweeps.ber(links, channel, launch_dbm, errors, frames, options)
+    if snr_db is None:
+        raise ValueError("give SNRs, as in --snr 16:18:0.25, or a fiber as the channel")
+    snrs = snr_list(snr_db)
     budgets = [_budget(link, frames) for link in links]
     receiver, run = split_options(options)
     rows, curves = [], []
@@ -213,6 +251,7 @@ def threshold_row(
 def threshold(
     schemes: Schemes,
     *,
+    channel: Channel = "awgn",
     ber: float = TARGET_BER,
     fer: float | None = None,
     precision_db: float = 0.02,
@@ -225,13 +264,19 @@ def threshold(
 
     A row's `snr_low_db` and `snr_high_db` are the nearest SNRs, in steps of `precision_db`, at
     which the error rate was surely above and surely below. Each is None if `frames`, the most at
-    one SNR, did not suffice. The other options are those of `ber`.
+    one SNR, did not suffice. Over a fiber, `launch_dbm` is the least power that gives that SNR, or
+    None if none does. The other options are those of `ber`.
     """
     links = [scheme(name) for name in _listed(schemes)]
     target, unit = checked_goal(ber, fer, precision_db)
     key = f"{unit[0]}er"
     for link in links:
         _budget(link, frames, target, unit)
+    if _is_fiber(channel):
+        from . import fiber_sweeps
+
+        goal = (target, unit)
+        return fiber_sweeps.threshold(links, channel, goal, float(precision_db), frames, options)
     receiver, run = split_options(options)
     with run:
         rows = [
@@ -267,6 +312,8 @@ def rates(
     schemes: Any,
     snr_db: Snrs | None = None,
     *,
+    channel: Channel = "awgn",
+    launch_dbm: Snrs | None = None,
     rate: float | None = None,
     symbols: int = 40_000,
     **options: Any,
@@ -280,9 +327,12 @@ def rates(
         rate: in place of `snr_db`, apply the capacity rule. The row is then at the SNR where the
             coded levels' MIs give this rate, and `codes` are the DVB-S2 codes nearest to them.
         symbols: simulated at each SNR.
-        seed, workers, scheduler, output, plot, progress: as in `ber`.
+        channel, launch_dbm, seed, workers, scheduler, output, plot, progress: as in `ber`.
     """
-    if (snr_db is None) == (rate is None):
+    is_fiber = _is_fiber(channel, snr_db, launch_dbm)
+    if is_fiber and rate is not None:
+        raise ValueError("the capacity rule works over AWGN; leave out the rate or the channel")
+    if not is_fiber and (snr_db is None) == (rate is None):
         raise ValueError("give either SNRs, or a rate to share among the levels")
     if rate is not None and not (isinstance(rate, numbers.Real) and 0 < rate < 64):
         raise ValueError(f"the rate must be a positive number of bits per symbol, not {rate!r}")
@@ -293,6 +343,10 @@ def rates(
     symbols = checked_count(symbols, "symbols", 1, 10**9)
     for points, _ in pairs:
         check_measurable(points)
+    if is_fiber:
+        from . import fiber_sweeps
+
+        return fiber_sweeps.rates(pairs, channel, launch_dbm, symbols, options)
     rows, curves = [], []
     with Simulation(**options) as run:
         for points, labeling in pairs:
@@ -301,11 +355,7 @@ def rates(
                 snr, codes = capacity_rule(run, points, labeling, rate, symbols)
                 snrs, extra = [round(snr, 3)], {"codes": ",".join(codes)}
             own = [{**rates_row(run, points, labeling, snr, symbols), **extra} for snr in snrs]
-            keys = ("mi", "gmi", "multistage")[: 2 + (len(own[0]["levels"]) > 1)]
-            curves += [
-                Curve(f"{points.name}, {labeling}: {key}", snrs, [row[key] for row in own])
-                for key in keys
-            ]
+            curves += rate_curves(own, "snr_db")
             rows += own
         axis = sorted({row["snr_db"] for row in rows})
         curves.append(Curve("Capacity", axis, [capacity(snr) for snr in axis]))
@@ -317,6 +367,12 @@ def rates(
         return run.finish("rates", parameters, rows, [Panel("SNR, dB", "Bits per symbol", curves)])
 
 
+def rate_curves(rows: Sequence[dict[str, Any]], axis: str) -> list[Curve]:
+    keys = ("mi", "gmi", "multistage")[: 2 + (len(rows[0]["levels"]) > 1)]
+    label, x = "{constellation}, {labeling}".format(**rows[0]), [row[axis] for row in rows]
+    return [Curve(f"{label}: {key}", x, [row[key] for row in rows]) for key in keys]
+
+
 def capacity(snr_db: float) -> float:
     return float(np.log2(1 + 10 ** (snr_db / 10)))
 
@@ -325,6 +381,12 @@ def rates_row(
     run: Simulation, points: Constellation, labeling: str, snr_db: float, symbols: int
 ) -> dict[str, Any]:
     found = information_rates(run, points, labeling, snr_db, symbols)
+    return rates_fields(run, points, labeling, snr_db, found)
+
+
+def rates_fields(
+    run: Simulation, points: Constellation, labeling: str, snr_db: float, found: Rates
+) -> dict[str, Any]:
     row: dict[str, Any] = {"constellation": points.name, "labeling": labeling, "snr_db": snr_db}
     for key in ("mi", "gmi", "multistage"):
         row[key], row[f"{key}_error"] = getattr(found, key)

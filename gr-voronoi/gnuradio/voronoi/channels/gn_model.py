@@ -127,19 +127,12 @@ class GnModel:
         launch_dbm = checked_launch_dbm(launch_dbm)
         if channel is not None and channel not in range(self.link.channels):
             raise ValueError(f"channel must be from 0 to {self.link.channels - 1}, not {channel!r}")
-        if self._interference(watts(launch_dbm)).max() > _MOST_INTERFERENCE:
-            _log.warning(
-                "a launch power of %g dBm is too high for the fast model over %d spans; check "
-                "that it is in dBm for one channel, or take the ssfm model",
-                *(launch_dbm, self.link.fiber.spans),
-            )
+        self._warn_if_too_high(launch_dbm)
         return self._snr_db(launch_dbm, channel)
 
     def osnr_db(self, launch_dbm: float) -> float:
         """A channel's power over the amplifiers' noise in 12.5 GHz and both polarisations."""
-        fiber = self.link.fiber
-        noise_w = 2 * fiber.spans * fiber._noise_density * _OSNR_BAND_HZ
-        return _ratio_db(noise_w / watts(checked_launch_dbm(launch_dbm)))
+        return self._osnr_db(checked_launch_dbm(launch_dbm))
 
     @functools.cached_property
     def best_launch_dbm(self) -> float:
@@ -152,6 +145,18 @@ class GnModel:
         grid = np.arange(20 * LAUNCH_LIMITS_DBM[0], 20 * LAUNCH_LIMITS_DBM[1] + 1) / 20
         noise = self._noise(10 ** (grid[:, None] / 10 - 3)).mean(axis=1)
         return float(grid[noise.argmin()])
+
+    def _warn_if_too_high(self, launch_dbm: float) -> None:
+        if self._interference(watts(launch_dbm)).max() > _MOST_INTERFERENCE:
+            _log.warning(
+                "a launch power of %g dBm is too high for the fast model over %d spans; check "
+                "that it is in dBm for one channel, or take the ssfm model",
+                *(launch_dbm, self.link.fiber.spans),
+            )
+
+    def _osnr_db(self, launch_dbm: float) -> float:
+        fiber = self.link.fiber
+        return _ratio_db(2 * fiber.spans * fiber._noise_density * _OSNR_BAND_HZ / watts(launch_dbm))
 
     def _snr_db(self, launch_dbm: float, channel: int | None = None) -> float:
         noise = self._noise(watts(launch_dbm))

@@ -19,8 +19,8 @@ _log = logging.getLogger(__name__)
 
 # The default bounds on a span's first step, in radians: the nonlinear phase, and the phase
 # mismatch of four-wave mixing between the band's edges and its centre.
-_NONLINEAR_PHASE = 0.005
-_MISMATCH = 6.0
+_NONLINEAR_PHASE = 0.003
+_MISMATCH = 4.0
 _COARSE = 4  # Times the default step.
 _MOST_STEPS = 10**6
 

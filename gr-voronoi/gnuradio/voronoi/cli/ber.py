@@ -12,7 +12,8 @@ EXAMPLE = "E8-24:hybrid QAM-64:hybrid --snr 17:18:0.1 -o curves.csv --plot curve
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     simulating.add_schemes(parser)
-    simulating.add_snr(parser, required=True)
+    simulating.add_snr(parser)
+    simulating.add_channel(parser)
     parser.add_argument(
         "--errors",
         type=simulating.count,

@@ -12,7 +12,7 @@ EXAMPLE = "E8-48:sp QAM-4096 --snr 30:38:2"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     simulating.add_schemes(parser)
-    where = parser.add_mutually_exclusive_group(required=True)
+    where = parser.add_mutually_exclusive_group()
     simulating.add_snr(where)
     where.add_argument(
         "--rate", type=float, help="instead, share this rate among the levels by the capacity rule"
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--symbols", type=simulating.count, default=40_000, metavar="N", help="default: %(default)s"
     )
+    simulating.add_channel(parser)
     simulating.add_run(parser)
 
 

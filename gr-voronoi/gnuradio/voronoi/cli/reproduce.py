@@ -13,9 +13,11 @@ EXAMPLE = "gray-penalty --quick"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     studies = (
         "lattices, tables, gray-penalty, power-efficiency, uncoded, coded, set-partition, rates, "
-        "indexing or scaled"
+        "indexing, scaled, fiber or fiber-split-step"
     )
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{studies} (default: all)")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"{studies} (default: all but the last)"
+    )
     parser.add_argument(
         "--quick", action="store_true", help="fewer frames and points; good to about 0.1 dB"
     )

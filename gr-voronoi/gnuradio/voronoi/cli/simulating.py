@@ -37,6 +37,25 @@ def add_snr(parser: Any, **options: Any) -> None:
     )
 
 
+def add_channel(
+    parser: argparse.ArgumentParser, default: str = "awgn", *, has_launch: bool = True
+) -> None:
+    group = parser.add_argument_group("fiber", argument_default=UNSET)
+    group.add_argument(
+        "--channel",
+        metavar="MODEL:LINK",
+        help="gn (the fast model) or ssfm (split-step), a link (standard, single or mirani) and "
+        f"its keys, as in ssfm:standard:spans=20:channels=3 (default: {default})",
+    )
+    if has_launch:
+        group.add_argument(
+            "--launch",
+            dest="launch_dbm",
+            metavar="DBM",
+            help="powers of one channel, as FIRST:LAST:STEP or with commas (default: the best)",
+        )
+
+
 def add_goal(parser: argparse.ArgumentParser, precision_db: float) -> None:
     parser.add_argument(
         "--ber", type=float, default=UNSET, help="the bit error rate to reach (default: 1.81e-3)"
@@ -103,14 +122,23 @@ def call(function: Callable[..., Results], arguments: argparse.Namespace) -> Res
 
 
 def report(results: Results, header: list[str], rows: Iterable[list[str]]) -> Report:
-    return Report(table([header, *rows]), results._fields())
+    lines = [header, *rows]
+    if results.rows and "osnr_db" in results[0]:  # Over a fiber.
+        powers = [
+            [figure(row["launch_dbm"], "out of reach"), figure(row["osnr_db"], "")]
+            for row in results
+        ]
+        lines = [a + b for a, b in zip(lines, [["Launch, dBm", "OSNR, dB"], *powers])]
+    return Report(table(lines), results._fields())
+
+
+def figure(value: float | None, missing: str = "?") -> str:
+    return missing if value is None else f"{value:.2f}"
 
 
 def threshold_cells(row: dict[str, Any]) -> list[str]:
-    low, high = (
-        "?" if row[end] is None else f"{row[end]:.2f}" for end in ("snr_low_db", "snr_high_db")
-    )
-    figures = [f"{row[key]:.2f}" for key in ("bits_per_symbol", "snr_db", "gap_to_shannon_db")]
+    low, high = (figure(row[end]) for end in ("snr_low_db", "snr_high_db"))
+    figures = [figure(row[key]) for key in ("bits_per_symbol", "snr_db", "gap_to_shannon_db")]
     return [row["scheme"], *figures[:2], f"{low} to {high}", figures[2]]
 
 

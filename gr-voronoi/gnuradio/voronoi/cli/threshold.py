@@ -12,6 +12,7 @@ EXAMPLE = "Leech-144:hybrid QAM-4096:bicm --receiver paper"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     simulating.add_schemes(parser)
+    simulating.add_channel(parser, has_launch=False)
     simulating.add_goal(parser, 0.02)
     simulating.add_receiver(parser)
     simulating.add_run(parser)

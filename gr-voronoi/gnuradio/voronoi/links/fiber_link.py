@@ -19,6 +19,7 @@ from .fiber_pilots import Pilots, payload_symbols
 from .fiber_receiver import least_symbols, memory_symbols, received_lanes
 
 _FEWEST_SYMBOLS = 2**12
+_QUICK_SAMPLES = 2**18  # Longer transforms leave the cache.
 
 
 def back_steps(link: FiberLink) -> Floats:
@@ -50,6 +51,13 @@ class PeriodicLink:
         self._length = 2 ** math.ceil(math.log2(needed))
         while payload_symbols(link, self._length) // slots * group < least:
             self._length *= 2
+        # What is left after the last whole frame is wasted.
+        while (
+            self._length * link._sps <= _QUICK_SAMPLES // 2
+            and payload_symbols(link, self._length) * link.lanes % least
+            > self._length * link.lanes / 8
+        ):
+            self._length *= 2
         if self._length * link._sps > MOST_SAMPLES:
             raise ValueError(
                 f"this link needs blocks of {self._length * link._sps} samples, over the limit of "
@@ -60,7 +68,7 @@ class PeriodicLink:
         self.delivered = self._payload // slots * group
 
     def cross(
-        self, symbols: Symbols, launch_dbm: float, seed: int, *, first_tap: int | None = None
+        self, symbols: Symbols, launch_dbm: float, seed: int, first_tap: int | None = None
     ) -> Iterator[Symbols]:
         """What the receiver makes of the block after each span from `first_tap`, or the last."""
         link, spans = self._link, self._link.fiber.spans
@@ -90,7 +98,9 @@ class PeriodicLink:
         link = fiber_link(self._link, spans=spans)
         if not link.back_steps:
             return received_lanes(link, field, places, known, ps_nm=link.fiber.dispersion_ps_nm)
-        solver = SplitStep(link.fiber, field.shape, link.sample_rate, back_steps(link), backward=True)
+        solver = SplitStep(
+            link.fiber, field.shape, link.sample_rate, back_steps(link), backward=True
+        )
         solver.field[:] = field
         for number in range(spans):
             solver.cross_span(number)

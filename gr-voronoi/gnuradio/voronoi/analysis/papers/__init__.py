@@ -1,4 +1,4 @@
-"""Redoing the AWGN results of four papers. docs/papers.md names them and gives the method."""
+"""Redoing the results of four papers. docs/papers.md names them and gives the method."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...files.results import Results
 from ...support.names import one_of
 from ...support.optional import need
 from ..simulation import Simulation
-from . import coded_links, geometry, uncoded_links
+from . import coded_links, fiber_links, geometry, uncoded_links
 from .study import PAPER_RECEIVER, Study
 
 STUDIES = {
@@ -27,7 +27,10 @@ STUDIES = {
     "rates": coded_links.rates,
     "indexing": uncoded_links.indexing,
     "scaled": uncoded_links.scaled,
+    "fiber": fiber_links.fast_model,
+    "fiber-split-step": fiber_links.split_step,
 }
+_ONLY_BY_NAME = "fiber-split-step"
 
 
 def reproduce(
@@ -40,7 +43,7 @@ def reproduce(
     """Each number that the papers give, beside ours.
 
     Args:
-        names: which of `STUDIES`; by default all.
+        names: which of `STUDIES`; by default all but the long fiber-split-step.
         quick: fewer frames and points, good to about 0.1 dB.
         folder: where each study's figure and its JSON, with the figure's data, are written.
         seed, workers, scheduler, output, progress: as in `voronoi.ber`.
@@ -49,6 +52,8 @@ def reproduce(
         one_of("study", name, list(STUDIES))
         for name in ([names] if isinstance(names, str) else names)
     ]
+    if quick and _ONLY_BY_NAME in wanted:
+        raise ValueError(f"{_ONLY_BY_NAME} has no quick form; the study fiber is its fast model")
     run, rows = Simulation(**options), []
     if folder is not None:
         need("matplotlib")
@@ -56,7 +61,7 @@ def reproduce(
     parameters = {"quick": bool(quick), **vars(PAPER_RECEIVER)}
     with run:
         thresholds: dict[tuple[str, float], dict[str, Any]] = {}
-        for name in wanted or STUDIES:
+        for name in wanted or [name for name in STUDIES if name != _ONLY_BY_NAME]:
             study = Study(run, bool(quick), thresholds)
             STUDIES[name](study)
             own = [{"study": name, **row} for row in study.rows]

@@ -90,11 +90,12 @@ class _Layer:
 
     def row(self, numbers: Bits) -> Bits:
         low = numbers >> self.shift & (1 << self.width) - 1
-        return ((low ^ low >> 1) >> np.arange(self.width, dtype=np.uint8)[:, None] & 1).reshape(-1)
+        planes: Array = (low ^ low >> 1) >> np.arange(self.width, dtype=np.uint8)[:, None] & 1
+        return planes.reshape(-1)
 
     def number_part(self, row: Bits) -> Bits:
         """What these bits add to each coordinate's number."""
-        part: Array = np.zeros(self.length, np.uint8)
+        part = np.zeros(self.length, np.uint8)
         for plane in row.reshape(self.width, -1)[::-1]:
             part = part + part + (part & 1 ^ plane)
         return part * np.uint8(1 << self.shift)

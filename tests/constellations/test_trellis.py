@@ -73,7 +73,7 @@ def plain_labels(states, size, grid, planes, is_gray):
 
 
 @pytest.mark.parametrize("states", [4, 8, 16, 64, 256])
-@pytest.mark.parametrize("n", [1, 3, 9])
+@pytest.mark.parametrize("n", [2, 4, 8])
 def test_the_search_equals_brute_force_on_short_blocks(states, n, rng):
     every = all_labels(2 * n).reshape(-1, n, 2) @ np.array([2, 1])
     numbers = plain_syndromes(states, every) @ 2 ** np.arange(n)

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..support.arrays import Floats, Llrs
+from ..support.arrays import Array, Bits, Floats, Llrs
 from ..support.jit import kernel
 
 # LLRs are limited to this or to 1 / variance, whichever is larger, as for the other shaped
@@ -43,6 +43,104 @@ def _just_one(a: float, b: float, max_log: bool) -> float:
 
 
 @kernel
+def _weigh_places(
+    values: Floats,
+    ends: Array,
+    variance: float,
+    width: int,
+    is_gray: bool,
+    max_log: bool,
+    bits: Bits,
+    wrong: Floats,
+) -> tuple[Array, Floats]:
+    """Fill in the bits of each coordinate's place, which stop before `ends`, and their chances.
+
+    Returns each coordinate's nearest tile, and the chances that it was sent 0, 1, ... tiles on.
+    """
+    nearest = np.zeros(len(values), np.int64)
+    tiles = np.full((len(values), _PERIOD), -np.inf if max_log else 0.0)
+    inside, reach = (1 << width) - 1, max(1.0 / variance, _LEAST_CERTAIN) + _MARGIN
+    half_precision = 0.5 / variance
+    for i in range(len(values)):
+        last = ends[i] - 1
+        if np.isnan(values[i]):
+            for place in range(width):
+                wrong[last - place] = 0.0 if max_log else 0.5
+            for moved in range(_PERIOD):
+                tiles[i, moved] = 0.0 if max_log else 1.0 / _PERIOD
+            continue
+        here = int(np.rint(values[i]))
+        error, total = values[i] - here, 1.0
+        nearest[i], tiles[i, 0] = here >> width, 0.0 if max_log else 1.0
+        for direction in range(-1, 2, 2):
+            for distance in range(1, _PERIOD << width + 1):
+                step = direction * distance
+                cost = step * (step - 2.0 * error) * half_precision
+                if cost > reach:
+                    break
+                weight = -cost if max_log else math.exp(-cost)
+                total += weight
+                moved = (here + step >> width) - nearest[i] & _PERIOD - 1
+                tiles[i, moved] = _either(tiles[i, moved], weight, max_log)
+                changed = (here + step ^ here) & inside
+                changed ^= changed >> 1 if is_gray else 0
+                for place in range(width):
+                    if changed >> place & 1:
+                        wrong[last - place] = _either(wrong[last - place], weight, max_log)
+        scale = 1.0 if max_log else 1.0 / total
+        code = here & inside ^ ((here & inside) >> 1 if is_gray else 0)
+        for place in range(width):
+            bits[last - place] = code >> place & 1
+            wrong[last - place] *= scale
+        for moved in range(_PERIOD):
+            tiles[i, moved] *= scale
+    return nearest, tiles
+
+
+@kernel
+def _weigh_tiles(
+    nearest: Array,
+    tiles: Floats,
+    starts: Array,
+    odd: int,
+    checks: tuple[int, int],
+    max_log: bool,
+    bits: Bits,
+    wrong: Floats,
+) -> None:
+    """Fill in the syndrome bits, which stand at `starts`, the colours, and their chances."""
+    # For the cells of one symbol, their share of the syndrome from that symbol on.
+    shares = np.zeros(16, np.int64)
+    for code in range(16):
+        for place in range(4):
+            shares[code] ^= (code >> place & 1) * checks[place & 1] << place // 2
+    never, flips, pending = -np.inf if max_log else 0.0, np.empty(int(math.log2(checks[0])) + 2), 0
+    for i in range(0, len(nearest), 2):
+        code = tile_code(nearest[i], nearest[i + 1], odd)
+        pending = pending >> 2 ^ shares[code & 15]
+        bits[starts[i]], bits[starts[i + 1]] = pending & 1, pending >> 1 & 1
+        if odd:
+            bits[starts[i] + 1] = code >> 4
+        if max(tiles[i, 1], tiles[i, -1], tiles[i + 1, 1], tiles[i + 1, -1]) == never:
+            continue
+        flips[:] = never
+        for across in range(_PERIOD):
+            for up in range(_PERIOD if tiles[i, across] != never else 0):
+                a, b = tiles[i, across], tiles[i + 1, up]
+                if b == never:
+                    continue
+                changed = tile_code(nearest[i] + across, nearest[i + 1] + up, odd) ^ code
+                weight = a + b if max_log else a * b
+                if changed >> 4:
+                    wrong[starts[i] + 1] = _either(wrong[starts[i] + 1], weight, max_log)
+                for delay in range(len(flips)):
+                    if shares[changed & 15] >> delay & 1:
+                        flips[delay] = _either(flips[delay], weight, max_log)
+        for delay in range(min(len(flips), len(nearest) - i)):
+            wrong[starts[i + delay]] = _just_one(wrong[starts[i + delay]], flips[delay], max_log)
+
+
+@kernel
 def last_level_llrs(
     values: Floats,
     variance: float,
@@ -57,92 +155,23 @@ def last_level_llrs(
     A symbol's bits are I's syndrome bit, the colour if `odd`, I's place, Q's syndrome bit and Q's
     place.
     """
-    (count, n), size = values.shape, 2 + odd + 2 * width
-    llrs = np.empty((count, n // 2 * size), np.float32)
-    certain, never = max(1.0 / variance, _LEAST_CERTAIN), -np.inf if max_log else 0.0
-    inside, half_precision = (1 << width) - 1, 0.5 / variance
-    # For the cells of one symbol, their share of the syndrome from that symbol on.
-    shares = np.zeros(16, np.int64)
-    for code in range(16):
-        for place in range(4):
-            shares[code] ^= (code >> place & 1) * checks[place & 1] << place // 2
-    span = int(math.log2(checks[0])) + 2
-    # Each bit's hard decision, and the chance that it is wrong. Syndromes run past the end.
-    bits, wrong = np.empty((n // 2 + span) * size, np.uint8), np.empty((n // 2 + span) * size)
-    syndrome_at = np.array(
-        [delay // 2 * size + delay % 2 * (1 + odd + width) for delay in range(span)]
-    )
-    tiles, nearest, flips = np.empty((2, _PERIOD)), np.empty(2, np.int64), np.empty(span)
+    count, n = values.shape
+    starts = np.array([i * (1 + width) + (i + 1) // 2 * odd for i in range(n + 1)])
+    llrs = np.empty((count, starts[n]), np.float32)
+    certain = max(1.0 / variance, _LEAST_CERTAIN)
+    least = math.exp(-certain)
+    # Each bit of the nearest point's label, and the chance that it is wrong.
+    bits, wrong = np.empty(starts[n], np.uint8), np.empty(starts[n])
     for point in range(count):
-        bits[:], wrong[:], pending = 0, never, 0
-        for symbol in range(n // 2):
-            start, may_cross = symbol * size, False
-            tiles[:] = never
-            for axis in range(2):
-                value, end = (
-                    values[point, 2 * symbol + axis],
-                    start + (size if axis else 1 + odd + width),
-                )
-                if np.isnan(value):
-                    nearest[axis], may_cross = 0, True
-                    wrong[end - width : end] = 0.0 if max_log else 0.5
-                    tiles[axis] = 0.0 if max_log else 1.0 / _PERIOD
-                    continue
-                nearest[axis] = here = np.int64(np.rint(value))
-                error, total = value - here, 1.0
-                tiles[axis, 0] = 0.0 if max_log else 1.0
-                for direction in (-1, 1):
-                    for distance in range(1, _PERIOD << width + 1):
-                        step = direction * distance
-                        cost = step * (step - 2.0 * error) * half_precision
-                        if cost > certain + _MARGIN:
-                            break
-                        weight = -cost if max_log else math.exp(-cost)
-                        total += weight
-                        moved = (here + step >> width) - (here >> width) & _PERIOD - 1
-                        tiles[axis, moved] = _either(tiles[axis, moved], weight, max_log)
-                        may_cross |= moved != 0
-                        changed = (here + step ^ here) & inside
-                        changed ^= changed >> 1 if is_gray else 0
-                        for place in range(width):
-                            if changed >> place & 1:
-                                at = end - 1 - place
-                                wrong[at] = _either(wrong[at], weight, max_log)
-                scale = 1.0 if max_log else 1.0 / total
-                code = here & inside ^ ((here & inside) >> 1 if is_gray else 0)
-                for place in range(width):
-                    bits[end - 1 - place] = code >> place & 1
-                    wrong[end - 1 - place] *= scale
-                for moved in range(_PERIOD):
-                    tiles[axis, moved] *= scale
-            column, row = nearest[0] >> width, nearest[1] >> width
-            code = tile_code(column, row, odd)
-            pending = pending >> 2 ^ shares[code & 15]
-            bits[start], bits[start + syndrome_at[1]] = pending & 1, pending >> 1 & 1
-            if odd:
-                bits[start + 1] = code >> 4
-            if not may_cross:
-                continue
-            flips[:] = never
-            for across in range(_PERIOD):
-                for up in range(_PERIOD if tiles[0, across] != never else 0):
-                    changed = tile_code(column + across, row + up, odd) ^ code
-                    if changed and tiles[1, up] != never:
-                        a, b = tiles[0, across], tiles[1, up]
-                        weight = a + b if max_log else a * b
-                        if changed >> 4:
-                            wrong[start + 1] = _either(wrong[start + 1], weight, max_log)
-                        for delay in range(span):
-                            if shares[changed & 15] >> delay & 1:
-                                flips[delay] = _either(flips[delay], weight, max_log)
-            for delay in range(span):
-                at = start + syndrome_at[delay]
-                wrong[at] = _just_one(wrong[at], flips[delay], max_log)
-        least = math.exp(-certain)
-        for at in range(llrs.shape[1]):
+        bits[:], wrong[:] = 0, -np.inf if max_log else 0.0
+        nearest, tiles = _weigh_places(
+            values[point], starts[1:], variance, width, is_gray, max_log, bits, wrong
+        )
+        _weigh_tiles(nearest, tiles, starts, odd, checks, max_log, bits, wrong)
+        for at in range(len(bits)):
             if max_log:
-                sureness = -wrong[at]
+                size = -wrong[at]
             else:
-                sureness = math.log(1.0 / wrong[at] - 1.0) if wrong[at] > least else certain
-            llrs[point, at] = min(sureness, certain) * (2.0 * bits[at] - 1.0)
+                size = math.log(1.0 / wrong[at] - 1.0) if wrong[at] > least else certain
+            llrs[point, at] = min(size, certain) * (2.0 * bits[at] - 1.0)
     return llrs

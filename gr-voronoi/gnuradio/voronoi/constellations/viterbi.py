@@ -47,7 +47,7 @@ class ShapingCode:
         )
 
     def search(self, places: Array, syndromes: Bits) -> Bits:
-        """The best cells for (blocks, n) syndromes.
+        """The best cells for (blocks, n) syndromes, where n is even.
 
         Args:
             places: int16; where each coordinate lies if it is in cell 0. See `centred`.
@@ -115,40 +115,64 @@ def _search(places: Array, syndromes: Bits, h0: int, memory: int, branch_cells: 
 
 
 @kernel
+def _butterfly(upper: Any, lower: Any, costs: Array, cell: int, chosen: Array, state: int) -> Any:
+    """From the metrics of `state` and the one half the states on, those of 2 `state` and the next.
+
+    The branch from `state` to 2 `state` has the cost of `cell`; the crossing ones differ in z1.
+    On a tie, the branch from `state` wins.
+    """
+    straight, crossed = simd.load(costs, cell * _LANES), simd.load(costs, (cell ^ 2) * _LANES)
+    even, even_rival = upper + straight, lower + crossed
+    odd, odd_rival = upper + crossed, lower + straight
+    chosen[np.uint64(2 * state)] = simd.less_bits(even_rival, even)
+    chosen[np.uint64(2 * state + 1)] = simd.less_bits(odd_rival, odd)
+    return simd.minimum(even_rival, even), simd.minimum(odd_rival, odd)
+
+
+@kernel
 def _forward(
     packed: Array, h0: int, branch_cells: Bits, metrics: Array, leaders: Array, decisions: Array
 ) -> Array:
     """From state 0, fill in `decisions`, and return the best last state of each lane.
 
     `leaders` gets cells with the right syndrome and z1 = 0. Adding a codeword keeps that syndrome.
+    Two steps are taken at once, which halves the metrics' trips to memory.
     """
-    (n, states), costs = decisions.shape, _vectors(4)
-    half, old, new = states // 2, 0, states * _LANES
+    (n, states), costs, chosen = decisions.shape, _vectors(8), decisions.reshape(-1)
+    quarter, old, new = states // 4, 0, states * _LANES
+    # The code is linear: this is how a branch's cell changes with the lowest state bit, and with
+    # the second highest.
+    by_low, by_high = branch_cells[2], branch_cells[2 * quarter]
     metrics[:_LANES], metrics[_LANES:] = 0, _UNREACHED
     register = simd.load(metrics, 0)
-    for i in range(n):
-        both = simd.load_strided(packed, i, n)
-        leader = (both ^ register) & 1
-        register = (register ^ leader * h0) >> 1
-        simd.store(leaders, i * _LANES, leader)
-        place, base = both >> 1, simd.load(metrics, old)
-        part = place & CELL - 1
-        for cell in range(4):
-            whole = ((place >> CELL_BITS) + (leader ^ cell) + 2 & 3) - 2
-            # (whole CELL + part)², less part² which all cells share, over 2 CELL.
-            simd.store(costs, cell * _LANES, whole * (part + whole * (CELL // 2)) - base)
-        chosen = decisions[i]
-        for state in range(half):
-            at = np.int64(branch_cells[np.uint32(2 * state)]) * _LANES
-            straight, crossed = simd.load(costs, at), simd.load(costs, at ^ 2 * _LANES)
-            upper = simd.load(metrics, old + state * _LANES)
-            lower = simd.load(metrics, old + (state + half) * _LANES)
-            stay, swap = upper + straight, lower + crossed
-            simd.store(metrics, new + 2 * state * _LANES, simd.minimum(swap, stay))
-            chosen[np.uint32(2 * state)] = simd.less_bits(swap, stay)
-            stay, swap = upper + crossed, lower + straight
-            simd.store(metrics, new + (2 * state + 1) * _LANES, simd.minimum(swap, stay))
-            chosen[np.uint32(2 * state + 1)] = simd.less_bits(swap, stay)
+    for i in range(0, n, 2):
+        base = simd.load(metrics, old)
+        for step in range(2):
+            both = simd.load_strided(packed, i + step, n)
+            leader = (both ^ register) & 1
+            register = (register ^ leader * h0) >> 1
+            simd.store(leaders, (i + step) * _LANES, leader)
+            place = both >> 1
+            part = place & CELL - 1
+            for cell in range(4):
+                whole = ((place >> CELL_BITS) + (leader ^ cell) + 2 & 3) - 2
+                # (whole CELL + part)², less part² which all cells share, over 2 CELL.
+                cost = whole * (part + whole * (CELL // 2))
+                simd.store(costs, (4 * step + cell) * _LANES, cost - base * step)
+        first, second, apart = 2 * quarter * i, 2 * quarter * (i + 1), quarter * _LANES
+        for state in range(quarter):
+            at, cell = old + state * _LANES, int(branch_cells[np.uint64(2 * state)])
+            a, b = simd.load(metrics, at), simd.load(metrics, at + 2 * apart)
+            c, d = simd.load(metrics, at + apart), simd.load(metrics, at + 3 * apart)
+            a, b = _butterfly(a, b, costs, cell, chosen, first + state)
+            c, d = _butterfly(c, d, costs, cell ^ by_high, chosen, first + state + quarter)
+            at, cell = new + 4 * state * _LANES, 4 + int(branch_cells[np.uint64(4 * state)])
+            a, c = _butterfly(a, c, costs, cell, chosen, second + 2 * state)
+            b, d = _butterfly(b, d, costs, cell ^ by_low, chosen, second + 2 * state + 1)
+            simd.store(metrics, at, a)
+            simd.store(metrics, at + _LANES, c)
+            simd.store(metrics, at + 2 * _LANES, b)
+            simd.store(metrics, at + 3 * _LANES, d)
         old, new = new, old
     least = simd.load(metrics, old)
     best = simd.filled(least, 0)

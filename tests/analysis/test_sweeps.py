@@ -146,10 +146,11 @@ def test_files_hold_the_version_every_parameter_and_the_seed(tmp_path):
 def test_design_ranks_shaped_multilevel_schemes_first():
     rows = voronoi.design(7.2, tolerance=0.01, frames=6, **HERE).rows
     names = [row["scheme"] for row in rows]
-    assert names[0] == "Leech-96:hybrid:3/5"
+    assert names[0] == "Trellis256-8:hybrid:18/30"
     assert (
-        names.index("E8-32:hybrid:3/5")
-        < names.index("QAM-256:hybrid:3/5")
+        names.index("Leech-96:hybrid:18/30")
+        < names.index("E8-32:hybrid:18/30")
+        < names.index("QAM-256:hybrid:18/30")
         < names.index("QAM-256:bicm:9/10")
     )
     assert all(

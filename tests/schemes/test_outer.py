@@ -15,6 +15,8 @@ from helpers.data import random_bits
         ("E8-24:hybrid:3/4", "3x74", 0.98),
         ("E8-24:hybrid:4/5", "2x53", 0.99),
         ("E8-48:hybrid:1/4,9/10", "17", 0.999),
+        ("E8-48:hybrid:18/30:p=2", "9", 0.999),
+        ("E8-48:hybrid:90/180:p=2", "2x47", 0.99),
         ("QAM-64:bicm:8/9", "8", 0.997),
         ("QAM-64:uncoded", "6x86", 0.96),
     ],

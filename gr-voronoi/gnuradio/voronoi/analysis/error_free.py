@@ -43,7 +43,7 @@ def predicted_schemes(
     found = []
     for (name, size), chain in itertools.product(sizes.items(), chains):
         labeling = LabelingName.parse(f"hybrid:{chain}")
-        if not 0 < size - rate < min(2 * sum(labeling.widths), _MOST_REDUNDANCY):
+        if rate <= 0 or not 0 < size - rate < min(2 * sum(labeling.widths), _MOST_REDUNDANCY):
             continue
         points = constellation(name)
         try:

@@ -6,6 +6,7 @@ import dataclasses
 import math
 
 from ..schemes import Scheme
+from ..schemes.outer import OuterScheme
 from ..support.optional import need
 
 # Fewer frames say too little about how errors vary from one to the next.
@@ -21,7 +22,7 @@ def expected_burst(scheme: Scheme) -> float:
         return scheme.info_bits / 2
     rates = [level.code.k / level.code.n for level in scheme.levels if level.code]
     if not rates:
-        return 0.0
+        return scheme._outer.errors + 1.0 if isinstance(scheme, OuterScheme) else 0.0
     entropy = need("scipy.special").entr
     correctable = need("scipy.optimize").brentq(
         lambda p: (entropy(p) + entropy(1 - p)) / math.log(2) - (1 - min(rates)), 0, 0.5

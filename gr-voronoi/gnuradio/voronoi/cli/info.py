@@ -23,6 +23,7 @@ _FACTS = {
     "label_bits_per_symbol": ("Label bits per symbol", "{:.4g}"),
     "shaping_gain_db": ("Shaping gain", "{:.2f} dB"),
     "bits_per_symbol": ("Rate", "{:.4g} information bits per symbol"),
+    "outer_code": ("Outer code", "BCH of rate {0[rate]:.4f}, {0[codewords]} x {0[errors]} errors"),
     "shannon_limit_db": ("Shannon limit", "{:.2f} dB"),
     "info_bits": ("Frame, information bits", "{}"),
     "matcher_bits": ("Frame, bits into the matcher", "{}"),
@@ -120,13 +121,18 @@ def _tidy(gain_db: float) -> float:
 def _scheme(name: str) -> dict[str, Any]:
     from ..analysis.error_rate import shannon_limit_db
     from ..schemes import scheme
+    from ..schemes.outer import OuterScheme
 
-    found = scheme(name)
+    found, outer = scheme(name), {}
+    if isinstance(found, OuterScheme):
+        code = found._outer
+        outer = {"rate": code.k / code.n, "codewords": code.words, "errors": code.errors}
     return {
         "scheme": found.name,
         **_constellation(found.constellation),
         **_shaping(found),
         "bits_per_symbol": found.rate,
+        **({"outer_code": outer} if outer else {}),
         "shannon_limit_db": shannon_limit_db(found.rate),
         "info_bits": found.info_bits,
         "symbols": found.symbols,

@@ -38,12 +38,16 @@ def outer_code(inner: Scheme, strength: str) -> BchCode:
 
 
 def _share(inner: Scheme) -> int:
-    codes = [level.code for level in inner.levels if level.code]
+    coded = [(level.code, level.label_bits) for level in inner.levels if level.code]
     if inner._recipe.kind in ("bicm", "pas"):
         return _LIGHT
-    if inner._recipe.kind != "hybrid" or not codes:
+    if inner._recipe.kind != "hybrid" or not coded:
         return _HEAVY
-    return next(share for rate, share in _FROM_RATE.items() if codes[-1].k >= rate * codes[-1].n)
+    code, label_bits = coded[-1]
+    rate, width = code.k / code.n, label_bits // inner.constellation.dimension
+    if width > 1:  # About the rate that its highest bit would have with a code of its own.
+        rate = max(1.3 - width * (1 - rate) / 2, 0)
+    return next(share for least, share in _FROM_RATE.items() if rate >= least)
 
 
 class OuterScheme(Scheme):

@@ -37,10 +37,11 @@ def rival(link: Scheme) -> Scheme:
             )
     kind, found = "hybrid" if recipe.kind in ("sp", "pas") else recipe.kind, []
     codes = [f":{name}" for name in standard_names(64800, with_s2x=False)] if recipe.codes else [""]
+    outer = ":outer=auto" * bool(recipe.outer and recipe.kind != "pas")
     for name in by_size[:3]:
         for code in codes:
             with contextlib.suppress(ValueError):
-                found.append(scheme(f"{name}:{kind}{code}"))
+                found.append(scheme(f"{name}:{kind}{code}{outer}"))
     nearest = min(found, key=lambda other: round(abs(other.rate - link.rate), 6), default=None)
     if nearest is None or abs(nearest.rate - link.rate) > 1:
         raise ValueError(

@@ -52,7 +52,7 @@ documentation: |-
     - bits: labels, one bit to a byte.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
+    - Constellation: A shaping lattice and bits per point, such as E8-24; a trellis's states and bits per symbol, such as Trellis256-12; or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
     - Labeling: gray; natural; hybrid (the parity of each coordinate, then Gray labels within that coset); hybrid:1,2 for two such levels; or sp for set partitioning.
     - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
 

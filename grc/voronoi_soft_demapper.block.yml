@@ -80,7 +80,7 @@ documentation: |-
     - LLRs: positive means 1, as in gr-fec. Limit them to about 20 with a Rail block before gr-fec's LDPC decoder.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
+    - Constellation: A shaping lattice and bits per point, such as E8-24; a trellis's states and bits per symbol, such as Trellis256-12; or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
     - Labeling: gray; natural; hybrid (the parity of each coordinate, then Gray labels within that coset); hybrid:1,2 for two such levels; or sp for set partitioning.
     - Level: which part of the label to give LLRs for. Gray labels have only level 0. Hybrid labels have the parities on level 0 and the rest on level 1.

@@ -74,7 +74,7 @@ documentation: |-
     - bits: the last level of each label.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24, or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
+    - Constellation: A shaping lattice and bits per point, such as E8-24; a trellis's states and bits per symbol, such as Trellis256-12; or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
     - Labeling: the mapper's. It must have more than one level.
     - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.

@@ -54,8 +54,8 @@ _BLOCKS = {
     "gather_dimensions": "blocks.coherent",
     "pilot_transmitter": "blocks.coherent",
     "pilot_receiver": "blocks.coherent",
-    "transmitter": "blocks.modem",
-    "receiver": "blocks.modem",
+    "transmitter": "blocks.transmitter",
+    "receiver": "blocks.receiver",
     "error_counter": "blocks.error_counter",
 }
 # `_is_valid` serves the asserts of the GRC definitions.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import os
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,12 @@ def hertz(text: str) -> float:
     found = re.fullmatch(r"(.*?)\s*([kMGT]?)(?i:hz|bd|baud|sa?/s|sps)?", text.strip())
     assert found
     return float(f"{float(found[1]) * 1e3 ** ' kMGT'.index(found[2] or ' '):.15g}")
+
+
+def check_distinct(source: str, target: str) -> None:
+    paths = [os.path.expanduser(name) for name in (source, target) if name != "-"]
+    if len(paths) == 2 and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+        raise ValueError(f"{target} is the input too, and would be lost; name another output")
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:

@@ -84,7 +84,9 @@ def soft_decisions(
 
 
 @kernel
-def _half_and_whole_sines(received: Array, anchors: Array, per_spacing: float) -> tuple[Array, Array]:
+def _half_and_whole_sines(
+    received: Array, anchors: Array, per_spacing: float
+) -> tuple[Array, Array]:
     """sin²(angle / 2) and sin(angle). What is not a number counts as a random angle would."""
     halves, sines, scale = np.empty_like(received), np.empty_like(received), np.float32(per_spacing)
     for row in range(len(received)):

@@ -30,7 +30,9 @@ def pilot_phases(
     return interpolated(times, tracked(products, times, window)[0], length)
 
 
-def tracked(products: ArrayLike, times: Floats, window: float | None = None) -> tuple[Floats, float]:
+def tracked(
+    products: ArrayLike, times: Floats, window: float | None = None
+) -> tuple[Floats, float]:
     """The smoothed, unwrapped angles of received * conj(sent), and the window that was used.
 
     Each product counts in proportion to its size.

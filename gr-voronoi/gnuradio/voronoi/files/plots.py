@@ -32,6 +32,7 @@ class Panel:
     curves: Sequence[Curve]
     title: str = ""
     is_log: bool = False
+    is_cloud: bool = False  # Many small dots, on axes of one scale.
 
 
 def draw(panels: Sequence[Panel], path: str | os.PathLike[str]) -> None:
@@ -48,7 +49,8 @@ def draw(panels: Sequence[Panel], path: str | os.PathLike[str]) -> None:
             x, y = ([values[i] for i in shown] for values in (curve.x, curve.y))
             style = "os^vDP"[index % 6] + ("-", "--", ":")[index // 10 % 3] * curve.has_line
             # Matplotlib would read text between dollar signs as a formula.
-            (line,) = axes.plot(x, y, style, markersize=4, label=curve.label.replace("$", r"\$"))
+            label, size = curve.label.replace("$", r"\$"), 0.7 if panel.is_cloud else 4
+            (line,) = axes.plot(x, y, style, markersize=size, label=label)
             if curve.low:
                 axes.vlines(
                     x,
@@ -59,6 +61,7 @@ def draw(panels: Sequence[Panel], path: str | os.PathLike[str]) -> None:
         if panel.is_log and (heights := [y for curve in panel.curves for y in curve.y if y > 0]):
             # An error bar can reach down to all but zero.
             axes.set(yscale="log", ylim=(min(heights) / 3, max(heights) * 3))
+        axes.set_aspect("equal" if panel.is_cloud else "auto")
         axes.grid(alpha=0.3)
         axes.legend(fontsize="x-small", ncol=1 + len(panel.curves) // 13)
     picture = io.BytesIO()

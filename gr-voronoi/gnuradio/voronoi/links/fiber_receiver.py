@@ -104,7 +104,9 @@ def _equalised(link: FiberLink, samples: Symbols, places: Array, known: Symbols)
     samples = np.pad(samples, ((0, 0), (taps, taps)), "wrap")
     phases = np.zeros(len(places))
     for _ in range(_ROUNDS if link.linewidth_khz or link.offset_ghz else 1):
-        weights = equaliser.fitted(samples, taps + 2 * places, phase.derotated(known, -phases), taps)
+        weights = equaliser.fitted(
+            samples, taps + 2 * places, phase.derotated(known, -phases), taps
+        )
         symbols = equaliser.filtered(samples, weights, taps, count, 2)
         if link.pilot_spacing:
             products = (symbols[:, places] * known.conj()).sum(axis=0)

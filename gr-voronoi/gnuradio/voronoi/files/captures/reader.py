@@ -57,6 +57,11 @@ class CaptureReader:
         self.is_real = len(picks) == 1 and not first.is_complex
         self.polarisations = len(picks) if first.is_complex else (len(picks) + 1) // 2
         self._blocks, self._is_complex = source.blocks(picks), first.is_complex
+        self._reading = reading
+
+    def lose_patience(self) -> None:
+        """From now on a second of silence ends a socket's stream, as nothing more is needed."""
+        self._reading.patience_s = 1.0
 
     def __iter__(self) -> Iterator[Symbols]:
         for vectors in self._blocks:

@@ -54,6 +54,7 @@ class Reading:
     salvage: bool
     resources: contextlib.ExitStack = dataclasses.field(default_factory=contextlib.ExitStack)
     warnings: list[str] = dataclasses.field(default_factory=list)
+    patience_s: float = float("inf")
 
     def error(self, message: str) -> ValueError:
         return ValueError(f"{self.name}: {message}")

@@ -105,7 +105,7 @@ def receive(link: Link, sample_size: int, reading: Reading) -> Iterator[bytes]:
         while True:
             if link.pattern == "req-rep":
                 socket.send(struct.pack("<I", CHUNK_SAMPLES))
-            if not link.wait(lambda: socket.poll(_POLL_MS), timeout, whom):
+            if not link.wait(lambda: socket.poll(_POLL_MS), min(timeout, reading.patience_s), whom):
                 return
             timeout, whom = link.timeout, ""
             yield socket.recv_multipart()[-1]  # A publisher may put a key before the samples.

@@ -71,8 +71,12 @@ class FrontEnd:
         count = SEARCH_SYMBOLS + _PEAK_SYMBOLS
         sums = [equaliser.filtered(row[None], self._template, length // 2, count) for row in steps]
         totals = np.cumsum(np.abs(steps) ** 2, axis=1, dtype=np.float64)
-        energies = totals[:, length : length + count] - totals[:, :count] + np.abs(steps[:, :count]) ** 2
-        scores = (np.abs(np.vstack(sums)) ** 2 / (energies + 1e-12 * totals[0, -1] + 1e-30)).T.ravel()
+        energies = (
+            totals[:, length : length + count] - totals[:, :count] + np.abs(steps[:, :count]) ** 2
+        )
+        scores = (
+            np.abs(np.vstack(sums)) ** 2 / (energies + 1e-12 * totals[0, -1] + 1e-30)
+        ).T.ravel()
         first = int(np.argmax(scores > _THRESHOLD))
         if not scores[first] > _THRESHOLD or first >= 2 * SEARCH_SYMBOLS:
             return None

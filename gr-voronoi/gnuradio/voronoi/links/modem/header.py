@@ -25,7 +25,7 @@ _FIELDS = {
     "length": 25,
 }  # fmt: skip
 _FIXED_BYTES = sum(_FIELDS.values()) // 8
-_USES = ("preamble", "header", "pilots")
+_USES = ("preamble", "header", "pilots", "filler")
 
 
 @functools.lru_cache(maxsize=64)

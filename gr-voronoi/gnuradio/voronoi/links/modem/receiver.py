@@ -90,6 +90,10 @@ class Receiver:
     def push(self, samples: Symbols) -> list[Event]:
         """What these (polarisations, n) samples complete."""
         self.store.add(samples)
+        return self.advance()
+
+    def advance(self) -> list[Event]:
+        """What the samples added to `store` complete."""
         while self._needed <= self.store.end:
             self._needed = next(self._steps)
         return self._taken()
@@ -107,7 +111,9 @@ class Receiver:
         events, self._events = self._events, []
         return [event.result() if isinstance(event, Future) else event for event in events]
 
-    def _stretch(self, start: float, symbols: float, slack: float = 0) -> Generator[float, None, Stretch]:
+    def _stretch(
+        self, start: float, symbols: float, slack: float = 0
+    ) -> Generator[float, None, Stretch]:
         front = self._front
         stop = start + symbols * front.ratio + front.margin + slack
         yield stop + self.store.margin + 1

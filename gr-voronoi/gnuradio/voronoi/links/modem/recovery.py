@@ -71,7 +71,9 @@ def recover(
     )
 
 
-def _clock(front: FrontEnd, rows: Symbols, anchor: float, weights: Symbols, layout: Layout) -> float:
+def _clock(
+    front: FrontEnd, rows: Symbols, anchor: float, weights: Symbols, layout: Layout
+) -> float:
     """The clock offset that best fits the pilots.
 
     Their errors are in proportion to a timing error only while that is small, so the fit starts
@@ -86,8 +88,14 @@ def _clock(front: FrontEnd, rows: Symbols, anchor: float, weights: Symbols, layo
     while True:
         is_whole = count >= len(times)
         stride = 1 if is_whole else max(1, count // _ROUGH_PILOTS)
-        step, t, sent = front.ratio * (1 + clock), times[:count:stride], layout.pilots[:, :count:stride]
-        windows = front.filter.at(rows, anchor + (t - TAPS // 2 - 1) * step, step / 2, both.shape[2])
+        step, t, sent = (
+            front.ratio * (1 + clock),
+            times[:count:stride],
+            layout.pilots[:, :count:stride],
+        )
+        windows = front.filter.at(
+            rows, anchor + (t - TAPS // 2 - 1) * step, step / 2, both.shape[2]
+        )
         values, slopes = np.einsum("ort,rpt->op", both, windows).reshape(2, len(sent), -1)
         products = (values * sent.conj()).sum(axis=0)
         back = phasors(-tracked(products, t, 4.0 * stride * layout.pilot_spacing)[0])

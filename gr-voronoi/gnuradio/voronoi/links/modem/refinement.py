@@ -186,9 +186,7 @@ class Refinement:
 
 
 @kernel
-def _block_sums(
-    symbols: Symbols, errors: Symbols, known: Array, worth: float, size: int
-) -> Array:
+def _block_sums(symbols: Symbols, errors: Symbols, known: Array, worth: float, size: int) -> Array:
     """For each whole block: its worth times its energy, and j times that times its phase error."""
     products = np.zeros(symbols.shape[1] // size, np.complex128)
     for row in range(len(symbols)):

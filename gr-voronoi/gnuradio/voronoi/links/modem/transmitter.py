@@ -21,7 +21,7 @@ GUARD_SYMBOLS = 64
 
 
 class Framer:
-    """Numbers and frames one stream."""
+    """Numbers and frames a stream. After a last frame it starts a new one."""
 
     def __init__(self, scheme: str | Scheme, pilot_spacing: int, polarisations: int) -> None:
         self.scheme = with_outer_code(scheme)
@@ -30,7 +30,7 @@ class Framer:
         self.layout = layout(
             self.scheme, self._scheme_frames, spacing, len(self._label), polarisations
         )
-        self._sequence = self._checksum = self._offset = 0
+        self._sequence = self._checksum = self._offset = self.sent_frames = self.sent_bytes = 0
 
     def frame(self, records: bytes, *, is_last: bool = False) -> Symbols:
         """(polarisations, symbols). With no records it is idle, and takes no number."""
@@ -42,6 +42,10 @@ class Framer:
         payload = Payload(self._checksum, self._offset, records)
         self._sequence = (self._sequence + (not header.is_idle)) % 2**32
         self._checksum, self._offset = payload.checksum, (self._offset + len(payload.data)) % 2**48
+        if is_last:
+            self._sequence = self._checksum = self._offset = 0
+        self.sent_frames += not header.is_idle
+        self.sent_bytes += len(payload.data)
         symbols = self.scheme.encode(payload.bits(header, shape.payload_bits))
         return shape.framed(header.head(shape.polarisations), symbols)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gnuradio import voronoi
+from gnuradio.voronoi.constellations.pam import periodic_llrs
 from helpers.data import all_labels, as_points
 from helpers.llrs import by_definition, noisy
 
@@ -49,6 +50,18 @@ def test_parity_llrs_sum_over_the_grid_with_a_gaussian_prior(name, snr_db, llr, 
     log_weights = -((y.reshape(-1, 1) - x) ** 2) * 10 ** (snr_db / 10) - x**2 * (llr == "exact")
     expected = by_definition(log_weights, grid[:, None] % 2, llr).ravel()
     assert np.allclose(vc.llrs(received, snr_db, labeling="hybrid", llr=llr), expected, 4e-3, 1e-3)
+
+
+@pytest.mark.parametrize("llr", ["exact", "maxlog"])
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_llrs_of_the_low_bits_hold_at_every_noise_level(width, llr, rng):
+    values, grid = rng.uniform(-9, 9, (500, 1)).astype(np.float32), np.arange(-40, 40)
+    low = grid % 2**width
+    labels = (low ^ low >> 1)[:, None] >> np.arange(width)[::-1] & 1
+    for variance in np.geomspace(2e-3, 5, 25):
+        expected = by_definition(-((values - grid) ** 2) / (2 * variance), labels, llr)
+        llrs = periodic_llrs(values, variance, width, llr == "maxlog")
+        assert np.allclose(llrs, expected, 5e-3, 1e-3)
 
 
 @pytest.mark.parametrize("llr", ["exact", "maxlog"])

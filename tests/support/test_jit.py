@@ -10,7 +10,7 @@ from helpers.processes import SOURCE, environment, python
 CLOSEST = """
 from gnuradio import voronoi
 from gnuradio.voronoi.lattices import gosset
-print(voronoi.lattice("E8").closest([[0.9] * 8] * 8).sum(), len(gosset._search.stats.cache_hits))
+print(voronoi.lattice("E8").closest([[0.9] * 8] * 7).sum(), len(gosset._search.stats.cache_hits))
 """
 
 
@@ -25,11 +25,11 @@ def test_every_kernel_releases_the_gil_and_starts_no_threads():
 def test_a_second_start_loads_from_disk_until_a_kernel_in_another_file_changes(tmp_path):
     copy = shutil.copytree(SOURCE, tmp_path / "source")
     env = environment(PYTHONPATH=copy, NUMBA_CACHE_DIR=tmp_path / "cache")
-    assert python("-c", CLOSEST, env=env).stdout.split() == ["64.0", "0"]
-    assert python("-c", CLOSEST, env=env).stdout.split() == ["64.0", "1"]
-    tiles = copy / "gnuradio/voronoi/lattices/tiles.py"
-    tiles.write_text(tiles.read_text().replace("simd.load_strided(", "2.2 * simd.load_strided("))
-    assert python("-c", CLOSEST, env=env).stdout.split() == ["128.0", "0"]
+    assert python("-c", CLOSEST, env=env).stdout.split() == ["56.0", "0"]
+    assert python("-c", CLOSEST, env=env).stdout.split() == ["56.0", "1"]
+    tiles = copy / "gnuradio/voronoi/support/tiles.py"
+    tiles.write_text(tiles.read_text().replace("= rows[first", "= 2.2 * rows[first"))
+    assert python("-c", CLOSEST, env=env).stdout.split() == ["112.0", "0"]
 
 
 def test_kernels_run_where_no_folder_can_be_written(tmp_path):
@@ -43,4 +43,4 @@ def test_kernels_run_where_no_folder_can_be_written(tmp_path):
     env = environment(
         PYTHONPATH=copy, HOME=tmp_path / "home", NUMBA_CACHE_DIR=None, XDG_CACHE_HOME=None
     )
-    assert python("-c", CLOSEST, env=env).stdout.split() == ["64.0", "0"]
+    assert python("-c", CLOSEST, env=env).stdout.split() == ["56.0", "0"]

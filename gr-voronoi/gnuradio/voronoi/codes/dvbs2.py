@@ -17,7 +17,8 @@ import numpy as np
 
 from ..support import simd
 from ..support.arrays import Bits, Integers, Llrs
-from ..support.jit import kernel
+from ..support.jit import inlined, kernel
+from ..support.tiles import empty_tile, new_tile
 from .checks import Checks
 from .dvbs2_decoder import GROUP, PADDED, FastDecoder, Layers
 from .ldpc import Decoded, Decoding, LdpcCode
@@ -87,7 +88,7 @@ class Dvbs2Code(LdpcCode):
         return Decoded(*self._fast_decoder.decode(llrs, decoding.max_iterations))
 
 
-@kernel
+@inlined
 def _xor_group(target: Bits, to: int, source: Bits, start: int) -> None:
     for strip in range(0, PADDED, _WIDTH):
         simd.store(
@@ -100,9 +101,10 @@ def _encode(info: Bits, edges: Integers, n: int) -> Bits:
     count, k = info.shape
     q = (n - k) // GROUP
     words = np.empty((count, n), np.uint8)
-    layers, doubled = np.empty((q, PADDED), np.uint8), np.zeros(2 * PADDED, np.uint8)
+    layers, doubled = new_tile(q, PADDED, np.uint8), np.zeros(2 * PADDED, np.uint8)
     for word in range(count):
-        layers[:] = 0
+        for at in range(0, q * PADDED, _WIDTH):
+            simd.store(layers, at, simd.filled(simd.load(layers, at), 0))
         loaded = -1
         for edge in range(len(edges)):
             layer, group, shift = edges[edge, 0], edges[edge, 1], edges[edge, 2]
@@ -118,10 +120,11 @@ def _encode(info: Bits, edges: Integers, n: int) -> Bits:
         # The running sum over all checks: down the layers, then from one lane to the next.
         for layer in range(1, q):
             _xor_group(layers, layer * PADDED, layers, (layer - 1) * PADDED)
-        carry = np.uint8(0)
+        carry = 0
         for lane in range(GROUP):
-            parity = words[word, k + lane * q :]
-            for layer in range(q):
-                parity[layer] = layers[layer, lane] ^ carry
-            carry = parity[q - 1]
+            doubled[lane] = carry
+            carry ^= layers[q - 1, lane]
+        for layer in range(q):
+            _xor_group(layers, layer * PADDED, doubled, 0)
+        empty_tile(layers, words[word, k:].reshape(GROUP, q), 0)
     return words

@@ -2,9 +2,9 @@
 
 dvbs2.py explains groups and layers; sum_product.py is the plain version of this decoder.
 
-Each group's totals are stored twice in a row, in the rotation of the layer that wrote them last.
-Any cyclic shift is then one unaligned load, at an offset that is known beforehand. The 360 lanes
-are padded to whole vectors, and the spare lanes hold rubbish that nothing reads. As in
+Each group's totals are stored in the rotation of the layer that wrote them last, and their first
+vector once more behind them. Any cyclic shift is then an unaligned load for each vector. The 360
+lanes are padded to whole vectors, and the spare lanes hold rubbish that nothing reads. As in
 sum_product.py, a positive value means 0 in here.
 """
 
@@ -17,29 +17,34 @@ from numpy.typing import NDArray
 
 from ..support import simd
 from ..support.arrays import Array, Bits, Integers, Llrs
-from ..support.jit import kernel
+from ..support.jit import inlined, kernel
+from ..support.tiles import aligned, fill_tile, new_tile
 
 # For each layer, its edges as (group, shift).
 Layers = list[list[tuple[int, int]]]
 
 GROUP = 360
-_WIDTH = simd.LANES[8]
+_WIDTH, _FLOATS = simd.LANES[8], simd.LANES[32]
 PADDED = -(-GROUP // _WIDTH) * _WIDTH
-_STRIDE = 2 * PADDED
+_STRIDE = PADDED + _WIDTH
 _LAST_STRIP = PADDED - _WIDTH
 
-# Steps per LLR unit. Finer steps leave too little range, and lose more than they gain.
-_STEPS = 5
+# Steps per LLR unit. Finer steps leave too little range, and lose more than they gain, but for the
+# small LLRs of codes below `_LOW_RATE`.
+_STEPS, _LOW_RATE_STEPS, _LOW_RATE = 5.0, 5.25, 0.3
 _LARGEST_MESSAGE = 63
 _CERTAIN = 127
 
-# The columns of the edge table: where an edge reads its totals, where its group starts, where a
-# repeated group is read again, and where the edge reads between iterations.
-_READ, _HOME, _REREAD, _AT_REST = range(4)
+# The columns of the edge table: where an edge's group starts, and how far into it the edge reads:
+# first, again if the group is repeated, and between iterations.
+_HOME, _READ, _REREAD, _AT_REST = range(4)
 
 
 class FastDecoder:
-    """The offsets for one code. Scratch memory belongs to each call, so threads can share this."""
+    """The offsets for one code, whose checks have at least three bits.
+
+    Scratch memory belongs to each call, so threads can share this.
+    """
 
     def __init__(self, layers: Layers, k: int) -> None:
         self._k = k
@@ -54,10 +59,9 @@ class FastDecoder:
             before = {group: rotation[group] for group, _ in first}
             for group, shift in first + again:
                 read, reread, at_rest = (
-                    group * _STRIDE + (stored[group] - shift) % GROUP
-                    for stored in (before, rotation, resting)
+                    (stored[group] - shift) % GROUP for stored in (before, rotation, resting)
                 )
-                edges.append((read, group * _STRIDE, reread, at_rest))
+                edges.append((group * _STRIDE, read, reread, at_rest))
                 rotation[group] = shift
         self._edges, self._bounds = np.array(edges, np.int32), np.array(bounds, np.int32)
         self._resting = np.array([resting[group] for group in sorted(resting)], np.int32)
@@ -76,40 +80,40 @@ def _firsts_and_repeats(edges: list[tuple[int, int]]) -> tuple[list[tuple[int, i
     return list(firsts.items()), repeats
 
 
-@kernel
-def _aligned(size: int) -> Array:
-    """Zeros that start on a cache line, so that most vectors touch only one."""
-    memory = np.zeros(size + _WIDTH, np.int8)
-    skip = -np.int64(memory.ctypes.data) % _WIDTH
-    return memory[skip : skip + size]
-
-
-@kernel
+@inlined
 def _box_plus(a: Any, b: Any) -> Any:
     """2 atanh(tanh(a/2) tanh(b/2)) for magnitudes: min(a, b) + f(a + b) - f(|a - b|).
 
     f(x) = ln(1 + e^-x) is taken as a straight line, (14 - x) / 4 in steps.
     """
-    smaller, larger = simd.minimum(a, b), simd.maximum(a, b)
+    smaller, larger = simd.unsigned_minimum(a, b), simd.unsigned_maximum(a, b)
     of_sum = simd.subtract_to_zero(14, a + b) >> 2
     of_difference = simd.subtract_to_zero(14, larger - smaller) >> 2
     return smaller + of_sum - of_difference
 
 
-@kernel
-def _store_twice(totals: Array, at: int, values: Any) -> None:
+@inlined
+def _rough_box_plus(a: Any, b: Any) -> Any:
+    """Without f(a + b), which matters only if both are small."""
+    smaller, larger = simd.unsigned_minimum(a, b), simd.unsigned_maximum(a, b)
+    return simd.subtract_to_zero(smaller, simd.subtract_to_zero(14, larger - smaller) >> 2)
+
+
+@inlined
+def _load_turned(totals: Array, home: int, lane: int) -> Any:
+    """The vector that starts at `lane`, below 720, of a group."""
+    return simd.load(totals, home + np.int64(min(np.uint64(lane), np.uint64(lane - GROUP))))
+
+
+@inlined
+def _store(totals: Array, home: int, strip: int, values: Any) -> None:
     """Strips must be written last to first, so that true lanes cover the spare ones."""
-    simd.store(totals, at, values)
-    simd.store(totals, at + GROUP, values)
+    simd.store(totals, home + strip, values)
+    if strip == 0:
+        simd.store(totals, home + GROUP, values)
 
 
-@kernel
-def _said(total: Any, message: Any) -> Any:
-    """What a bit tells a check. It is never -128, which has no magnitude in 8 bits."""
-    return simd.maximum(simd.subtract_saturated(total, message), -_CERTAIN)
-
-
-@kernel
+@inlined
 def _replace_message(messages: Array, at: int, total: Any, reply: Any) -> Any:
     """The bit's new total. The message moves only as far as the total can.
 
@@ -122,61 +126,110 @@ def _replace_message(messages: Array, at: int, total: Any, reply: Any) -> Any:
     return updated
 
 
-@kernel
-def _update_layer(
-    totals: Array, messages: Array, held: Array, edges: Integers, start: int, repeats: int, end: int
+@inlined
+def _hear(
+    totals: Array, messages: Array, held: Array, edges: Integers, start: int, edge: int, strip: int
+) -> Any:
+    """What bits tell their checks. Their totals are put aside, in this layer's rotation."""
+    total = _load_turned(
+        totals, edges[np.uint64(edge), _HOME], edges[np.uint64(edge), _READ] + strip
+    )
+    simd.store(held, (edge - start) * PADDED + strip, total)
+    return simd.subtract_saturated(total, simd.load(messages, edge * PADDED + strip))
+
+
+@inlined
+def _listen(
+    totals: Array, messages: Array, held: Array, edges: Integers, start: int, end: int, strip: int
+) -> Any:
+    """For a strip of checks: the sign of what all bits say, the two smallest magnitudes, and the
+    reply's magnitude for those two bits and for the others. Magnitudes are unsigned, up to 128."""
+    a = _hear(totals, messages, held, edges, start, start, strip)
+    b = _hear(totals, messages, held, edges, start, start + 1, strip)
+    c = _hear(totals, messages, held, edges, start, start + 2, strip)
+    signs, a, b = a ^ b ^ c, simd.absolute(a), simd.absolute(b)
+    least, second = simd.unsigned_minimum(a, b), simd.unsigned_maximum(a, b)
+    least, second, rest = _ranked(least, second, simd.absolute(c))
+    for edge in range(start + 3, end):
+        value = _hear(totals, messages, held, edges, start, edge, strip)
+        signs = signs ^ value
+        least, second, third = _ranked(least, second, simd.absolute(value))
+        rest = _rough_box_plus(rest, third)
+    rest = simd.unsigned_minimum(rest, _CERTAIN)  # So that no sum wraps.
+    without_least = _box_plus(second, rest)
+    return (
+        signs,
+        least,
+        second,
+        simd.unsigned_minimum(without_least, _LARGEST_MESSAGE),
+        simd.unsigned_minimum(_box_plus(least, rest), _LARGEST_MESSAGE),
+        simd.unsigned_minimum(_box_plus(least, without_least), _LARGEST_MESSAGE),
+    )
+
+
+@inlined
+def _ranked(least: Any, second: Any, size: Any) -> Any:
+    """The three in rising order."""
+    larger = simd.unsigned_maximum(least, size)
+    return (
+        simd.unsigned_minimum(least, size),
+        simd.unsigned_minimum(second, larger),
+        simd.unsigned_maximum(second, larger),
+    )
+
+
+@inlined
+def _reply(heard: Any, total: Any, message: Any) -> Any:
+    signs, least, second, to_least, to_second, to_others = heard
+    value = simd.subtract_saturated(total, message)
+    size = simd.absolute(value)
+    reply = simd.where_equal(size, second, to_second, to_others)
+    reply = simd.where_equal(size, least, to_least, reply)
+    return simd.where_less(signs ^ value, 0, 0 - reply, reply)
+
+
+@inlined
+def _answer(
+    totals: Array,
+    messages: Array,
+    held: Array,
+    edges: Integers,
+    bounds: Any,
+    strip: int,
+    heard: Any,
 ) -> None:
-    # All reads come first, because writing turns a group to this layer's rotation.
-    for edge in range(start, end):
-        read = edges[edge, _READ]
-        for strip in range(0, PADDED, _WIDTH):
-            simd.store(held, (edge - start) * PADDED + strip, simd.load(totals, read + strip))
-
-    for strip in range(_LAST_STRIP, -1, -_WIDTH):
-        # The two smallest magnitudes, and the box-plus of all others.
-        least = second = rest = simd.filled(simd.load(held, 0), _CERTAIN)
-        signs = simd.filled(least, 0)
-        for edge in range(start, end):
-            total = simd.load(held, (edge - start) * PADDED + strip)
-            value = _said(total, simd.load(messages, edge * PADDED + strip))
-            size = simd.absolute(value)
-            signs = signs ^ value
-            not_least = simd.maximum(least, size)
-            least = simd.minimum(least, size)
-            rest = _box_plus(rest, simd.maximum(second, not_least))
-            second = simd.minimum(second, not_least)
-        without_least = _box_plus(second, rest)
-        to_least = simd.minimum(without_least, _LARGEST_MESSAGE)
-        to_second = simd.minimum(_box_plus(least, rest), _LARGEST_MESSAGE)
-        to_others = simd.minimum(_box_plus(least, without_least), _LARGEST_MESSAGE)
-        next_home = edges[start, _HOME]
-        for edge in range(start, end):
-            # Fetched a turn early: loads wait for the addresses of earlier stores on some CPUs.
-            home, next_home = next_home, edges[np.uint32(min(edge + 1, end - 1)), _HOME]
-            at = (edge - start) * PADDED + strip
-            total = simd.load(held, at)
-            value = _said(total, simd.load(messages, edge * PADDED + strip))
-            size = simd.absolute(value)
-            reply = simd.where_equal(size, second, to_second, to_others)
-            reply = simd.where_equal(size, least, to_least, reply)
-            reply = simd.where_less(signs ^ value, 0, 0 - reply, reply)
-            if edge < repeats:
-                total = _replace_message(messages, edge * PADDED + strip, total, reply)
-                _store_twice(totals, home + strip, total)
-            else:
-                simd.store(held, at, reply)
-
+    """Update a strip of totals. Replies to repeated groups are put aside instead."""
+    start, repeats, end = bounds
+    for edge in range(start, repeats):
+        total, at = simd.load(held, (edge - start) * PADDED + strip), edge * PADDED + strip
+        total = _replace_message(messages, at, total, _reply(heard, total, simd.load(messages, at)))
+        _store(totals, edges[np.uint64(edge), _HOME], strip, total)
     for edge in range(repeats, end):
-        row = (edge - start) * PADDED
+        at, message = (edge - start) * PADDED + strip, simd.load(messages, edge * PADDED + strip)
+        simd.store(held, at, _reply(heard, simd.load(held, at), message))
+
+
+@inlined
+def _update_layer(
+    totals: Array, messages: Array, held: Array, edges: Integers, bounds: Any
+) -> None:
+    start, repeats, end = bounds
+    # All reads come first, because writing turns a group to this layer's rotation.
+    first = _listen(totals, messages, held, edges, start, end, 0)
+    middle = _listen(totals, messages, held, edges, start, end, _WIDTH)
+    last = _listen(totals, messages, held, edges, start, end, _LAST_STRIP)
+    _answer(totals, messages, held, edges, bounds, _LAST_STRIP, last)
+    _answer(totals, messages, held, edges, bounds, _WIDTH, middle)
+    _answer(totals, messages, held, edges, bounds, 0, first)
+    for edge in range(repeats, end):
+        row, home = (edge - start) * PADDED, edges[edge, _HOME]
         for strip in range(0, PADDED, _WIDTH):
-            total, reply = (
-                simd.load(totals, edges[edge, _REREAD] + strip),
-                simd.load(held, row + strip),
-            )
+            total = _load_turned(totals, home, edges[edge, _REREAD] + strip)
+            reply = simd.load(held, row + strip)
             total = _replace_message(messages, edge * PADDED + strip, total, reply)
             simd.store(held, row + strip, total)
         for strip in range(_LAST_STRIP, -1, -_WIDTH):
-            _store_twice(totals, edges[edge, _HOME] + strip, simd.load(held, row + strip))
+            _store(totals, home, strip, simd.load(held, row + strip))
 
 
 @kernel
@@ -184,57 +237,67 @@ def _iterate(
     totals: Array, messages: Array, held: Array, edges: Integers, bounds: Integers
 ) -> None:
     # Lane 0 of the first edge does not exist: let it say a certain 0, and keep its bit's total.
-    kept = totals[edges[0, _READ]]
-    totals[edges[0, _READ]], messages[0] = _CERTAIN, 0
+    home, missing = edges[0, _HOME], edges[0, _HOME] + edges[0, _READ]
+    kept = totals[missing]
+    totals[missing], messages[0] = _CERTAIN, 0
     for layer in range(len(bounds)):
-        _update_layer(
-            totals, messages, held, edges, bounds[layer, 0], bounds[layer, 1], bounds[layer, 2]
-        )
+        span = np.int64(bounds[layer, 0]), np.int64(bounds[layer, 1]), np.int64(bounds[layer, 2])
+        _update_layer(totals, messages, held, edges, span)
         if layer == 0:
-            totals[edges[0, _HOME]] = totals[edges[0, _HOME] + GROUP] = kept
+            totals[home] = totals[home + GROUP] = kept
 
 
 @kernel
 def _all_checks_hold(totals: Array, edges: Integers, bounds: Integers) -> bool:
     """Also false while any bit is undecided: silence must not pass for a codeword."""
+    missing = edges[0, _HOME] + edges[0, _AT_REST]
+    kept = totals[missing]
+    totals[missing] = _CERTAIN  # As in `_iterate`.
     for layer in range(len(bounds)):
+        wrong, weakest = simd.filled(simd.load(totals, 0), 0), simd.filled(simd.load(totals, 0), 1)
         for start in range(0, PADDED, _WIDTH):
             strip = min(start, GROUP - _WIDTH)  # The last one overlaps, and has no spare lane.
-            signs = undecided = simd.filled(simd.load(totals, 0), 0)
-            for edge in range(bounds[layer, 0], bounds[layer, 2]):
-                at = edges[edge, _AT_REST] + strip
-                kept = totals[at]
-                is_missing = edge == 0 and strip == 0
-                if is_missing:
-                    totals[at] = _CERTAIN
-                total = simd.load(totals, at)
-                if is_missing:
-                    totals[at] = kept
-                signs = signs ^ total
-                undecided = simd.where_equal(total, 0, -1, undecided)
-            if simd.any_negative(signs | undecided):
-                return False
+            signs = simd.filled(wrong, 0)
+            for edge in range(np.uint64(bounds[layer, 0]), np.uint64(bounds[layer, 2])):
+                total = _load_turned(totals, edges[edge, _HOME], edges[edge, _AT_REST] + strip)
+                signs, weakest = signs ^ total, simd.unsigned_minimum(weakest, total)
+            wrong = wrong | signs
+        totals[missing] = kept
+        if simd.any_negative(wrong | weakest - 1):
+            return False
     return True
 
 
+@inlined
+def _turn(source: Array, start: int, shift: int, totals: Array, home: int) -> None:
+    """Copy a group in two parts. What runs over is covered by the next copy."""
+    for strip in range(0, shift, _WIDTH):
+        simd.store(totals, home + strip, simd.load(source, start + GROUP - shift + strip))
+    for strip in range(0, GROUP - shift, _WIDTH):
+        simd.store(totals, home + shift + strip, simd.load(source, start + strip))
+
+
 @kernel
-def _load_totals(llrs: Llrs, k: int, resting: Integers, steps: Array, totals: Array) -> None:
-    for bit in range(len(llrs)):
-        value = np.float32(0) if np.isnan(llrs[bit]) else llrs[bit] * np.float32(-_STEPS)
-        steps[bit] = np.rint(min(max(value, np.float32(-_CERTAIN)), np.float32(_CERTAIN)))
-    info_groups, q = k // GROUP, (len(llrs) - k) // GROUP
-    ring = np.zeros(2 * _STRIDE, np.int8)
+def _load_totals(
+    llrs: Llrs, k: int, resting: Integers, steps: Array, parity: Array, totals: Array
+) -> None:
+    """`steps` and the tile `parity` are scratch memory."""
+    n = len(llrs)
+    scale = -_LOW_RATE_STEPS if k < _LOW_RATE * n else -_STEPS
+    for start in range(0, n, _FLOATS):
+        first = min(start, n - _FLOATS)
+        value = simd.load(llrs, first) * scale
+        value = simd.where_equal(value, value, value, 0)  # NaN is unknown.
+        value = simd.rint(simd.minimum(simd.maximum(value, -_CERTAIN), _CERTAIN))
+        simd.store(steps, first, simd.converted(simd.converted(value, np.int32), np.int8))
+    info_groups = k // GROUP
+    fill_tile(steps[k:n].reshape(GROUP, len(resting) - info_groups), 0, parity)
+    for group in range(info_groups):
+        _turn(steps, group * GROUP, resting[group], totals, group * _STRIDE)
+    for group in range(info_groups, len(resting)):
+        _turn(parity, (group - info_groups) * PADDED, resting[group], totals, group * _STRIDE)
     for group in range(len(resting)):
-        for start in range(0, PADDED, _WIDTH):
-            strip = min(start, GROUP - _WIDTH)  # The last one overlaps.
-            if group < info_groups:
-                values = simd.load(steps, group * GROUP + strip)
-            else:
-                values = simd.load_strided(steps, k + group - info_groups + strip * q, q)
-            _store_twice(ring, strip, values)
-        for strip in range(_LAST_STRIP, -1, -_WIDTH):
-            turned = simd.load(ring, GROUP - resting[group] + strip)
-            _store_twice(totals, group * _STRIDE + strip, turned)
+        simd.store(totals, group * _STRIDE + GROUP, simd.load(totals, group * _STRIDE))
 
 
 @kernel
@@ -243,22 +306,25 @@ def _decode(
 ) -> tuple[Bits, Integers, NDArray[np.bool_]]:
     count, n = llrs.shape
     bits = np.empty((count, k), np.int8)
-    iterations, converged = np.zeros(count, np.int32), np.zeros(count, np.bool_)
-    steps, totals = np.empty(n, np.int8), _aligned(len(resting) * _STRIDE)
-    messages = _aligned(len(edges) * PADDED)
-    held = _aligned(np.max(bounds[:, 2] - bounds[:, 0]) * PADDED)
+    iterations, converged = np.empty(count, np.int32), np.empty(count, np.bool_)
+    steps, parity = aligned(n + _WIDTH, np.int8), new_tile(len(bounds) + 1, PADDED, np.int8)
+    totals = aligned(len(resting) * _STRIDE, np.int8)
+    messages, widest = aligned(len(edges) * PADDED, np.int8), 0
+    for layer in range(len(bounds)):
+        widest = max(widest, bounds[layer, 2] - bounds[layer, 0])
+    held = aligned(widest * PADDED, np.int8)
     for word in range(count):
-        _load_totals(llrs[word], k, resting, steps, totals)
-        if word:
-            messages[:] = 0
-        converged[word] = _all_checks_hold(totals, edges, bounds)
-        while not converged[word] and iterations[word] < max_iterations:
+        _load_totals(llrs[word], k, resting, steps, parity, totals)
+        for at in range(0, len(messages), _WIDTH):
+            simd.store(messages, at, simd.filled(simd.load(messages, at), 0))
+        for iteration in range(max_iterations + 1):
+            iterations[word], converged[word] = iteration, _all_checks_hold(totals, edges, bounds)
+            if converged[word] or iteration == max_iterations:
+                break
             _iterate(totals, messages, held, edges, bounds)
-            iterations[word] += 1
-            converged[word] = _all_checks_hold(totals, edges, bounds)
         for group in range(k // GROUP):
             for start in range(0, PADDED, _WIDTH):
                 strip = min(start, GROUP - _WIDTH)
-                total = simd.load(totals, group * _STRIDE + resting[group] + strip)
+                total = _load_turned(totals, group * _STRIDE, resting[group] + strip)
                 simd.store(bits, word * k + group * GROUP + strip, total >> 7)
     return bits.view(np.uint8), iterations, converged

@@ -12,13 +12,13 @@ import math
 
 import numpy as np
 
-from ..support.arrays import Floats, Integers, Llrs
+from ..support.arrays import Integers, Llrs, Singles
 from ..support.jit import kernel
 
 
 @kernel
 def ball_llrs(
-    values: Floats,
+    values: Singles,
     indices: Integers,
     variance: float,
     basis: Integers,

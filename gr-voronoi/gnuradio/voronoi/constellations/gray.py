@@ -1,76 +1,89 @@
-"""Integers of up to 16 bits to and from Gray or natural binary labels, highest bit first."""
+"""Integers to and from Gray or natural binary labels, highest bit first.
+
+Both ways go through tiles with a point in each lane, and take up to 8 bits of a label at a time.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..support import simd
-from ..support.arrays import Bits, Integers
-from ..support.jit import kernel
+from ..support.arrays import Array, Bits, Integers
+from ..support.jit import inlined, kernel
+from ..support.tiles import empty_tile, fill_tile, new_tile
 
-# One multiplication moves 8 bits into 8 bytes or back: the partial products never overlap.
-_DIAGONAL = np.uint64(0x8040201008040201)
-_LOW_BITS = np.uint64(0x0101010101010101)
-_WIDEST = 16
-# Points are taken this many at a time, coordinate by coordinate, so that no address in the inner
-# loop waits for a load.
-_RUN = 256
+_RUN, _LANES, _SIDE = simd.LANES[8], simd.LANES[32], simd.SIDE[32]
+NO_LOW_BITS = np.empty(0, np.uint8)
 
 
-@kernel
-def _gathered(word: np.uint64) -> np.int64:
-    return np.int64(word * _DIAGONAL >> np.uint64(56))
-
-
-@kernel
-def _spread(byte: int) -> np.uint64:
-    return np.uint64(byte & 255) * _DIAGONAL >> np.uint64(7) & _LOW_BITS
+@inlined
+def _together(count: int, n: int) -> int:
+    """How many points to take for one, so that few coordinates still fill a tile's squares."""
+    points = 1
+    while n * points % _SIDE and count % (2 * points) == 0:
+        points *= 2
+    return points
 
 
 @kernel
-def add_from_labels(
-    bits: Bits, widths: Integers, shift: int, is_gray: bool, integers: Integers
-) -> None:
-    """Add 2^shift times the integers whose codes, `widths[i]` bits each, make up each row."""
-    count, n = integers.shape
-    flat, padded = bits.reshape(-1), np.zeros(bits.size + _WIDEST, np.uint8)  # Words overshoot.
-    for i in range(len(flat)):
-        padded[i] = flat[i]
-    for first in range(0, count, _RUN):
-        rows, start = integers[first : first + _RUN], first * bits.shape[1]
-        for i in range(n):
-            width = widths[i]
-            for point in range(len(rows)):
-                at = start + point * bits.shape[1]
-                value = _gathered(simd.load_word(padded, at)) << 8
-                if width > 8:
-                    value |= _gathered(simd.load_word(padded, at + 8))
-                value >>= _WIDEST - width
-                if is_gray:
-                    value ^= value >> 1
-                    value ^= value >> 2
-                    value ^= value >> 4
-                    value ^= value >> 8
-                rows[point, i] += value << shift
-            start += width
+def from_labels(bits: Bits, widths: Integers, shift: int, is_gray: bool, low: Array) -> Integers:
+    """2^shift times the integers whose codes, `widths[i]` bits each, make up each row.
+
+    Unless `shift` is 0, the flat array `low` is added.
+    """
+    count, n, together = len(bits), len(widths), _together(len(bits), len(widths))
+    integers = np.empty((count, n), np.int32)
+    labels = bits.reshape(count // together, together * bits.shape[1])
+    rows, flat = integers.reshape(count // together, together * n), integers.reshape(count * n)
+    planes, tile = new_tile(labels.shape[1], _RUN, np.uint8), new_tile(together * n, _RUN, np.int32)
+    parts, gray_mask = np.empty(_RUN, np.uint8), 1 if is_gray else 0
+    for first in range(0, len(rows), _RUN):
+        filled, plane = fill_tile(labels, first, planes), 0
+        for i in range(together * n):
+            width, digit = widths[i % n], simd.filled(simd.load(planes, 0), 0)
+            for done in range(0, max(width, 1), 8):
+                part, size = simd.filled(digit, 0), min(width - done, 8)
+                for _ in range(size):
+                    digit = digit & gray_mask ^ simd.load(planes, plane * _RUN)
+                    part, plane = part + part + digit, plane + 1
+                simd.store(parts, 0, part)
+                for lane in range(0, _RUN, _LANES):
+                    above = simd.load(tile, i * _RUN + lane)
+                    value = simd.converted(simd.load_like(above, parts, lane), np.int32) << shift
+                    simd.store(tile, i * _RUN + lane, above << size | value if done else value)
+        empty_tile(tile, rows, first)
+        if shift:
+            start = np.uint64(first * together * n)
+            for at in range(start, start + np.uint64(filled * together * n)):
+                flat[at] += low[at]
+    return integers
 
 
 @kernel
 def to_labels(integers: Integers, widths: Integers, shift: int, is_gray: bool) -> Bits:
     """The codes of the `widths[i]` bits of each integer from bit `shift` up, a row to a point."""
-    (count, n), row_bits = integers.shape, widths.sum()
-    bits = np.zeros(count * row_bits + _WIDEST, np.uint8)  # Words overshoot.
-    for first in range(0, count, _RUN):
-        rows, start = integers[first : first + _RUN], first * row_bits
-        for i in range(n):
-            width = widths[i]
-            kept = 0xFFFF << _WIDEST - width & 0xFFFF
-            for point in range(len(rows)):
-                at = start + point * row_bits
-                value = rows[point, i] >> shift << _WIDEST - width & 0xFFFF
-                code = (value ^ value >> 1 if is_gray else value) & kept
-                simd.store_word(bits, at, simd.load_word(bits, at) | _spread(code >> 8))
-                if width > 8:
-                    simd.store_word(bits, at + 8, simd.load_word(bits, at + 8) | _spread(code))
-            start += width
-    return bits[: count * row_bits].reshape(count, row_bits)
+    (count, n), row_bits = integers.shape, 0
+    for i in range(n):
+        row_bits += widths[i]
+    bits, together = np.empty((count, row_bits), np.uint8), _together(count, n)
+    rows = integers.reshape(count // together, together * n)
+    labels = bits.reshape(count // together, together * row_bits)
+    planes, tile = new_tile(labels.shape[1], _RUN, np.uint8), new_tile(together * n, _RUN, np.int32)
+    parts, gray_mask = np.empty(_RUN, np.uint8), 1 if is_gray else 0
+    for first in range(0, len(rows), _RUN):
+        fill_tile(rows, first, tile)
+        plane = 0
+        for i in range(together * n):
+            width, above = widths[i % n], simd.filled(simd.load(planes, 0), 0)
+            for done in range(0, width, 8):
+                size = min(width - done, 8)
+                for lane in range(0, _RUN, _LANES):
+                    value = simd.load(tile, i * _RUN + lane) >> shift + width - done - size
+                    simd.store(parts, lane, simd.converted(value, np.uint8))
+                part = simd.load(parts, 0) << 8 - size
+                for _ in range(size):
+                    digit = part >> 7
+                    simd.store(planes, plane * _RUN, digit ^ above & gray_mask)
+                    above, part, plane = digit, part + part, plane + 1
+        empty_tile(planes, labels, first)
+    return bits

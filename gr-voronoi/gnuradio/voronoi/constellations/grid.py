@@ -10,15 +10,17 @@ from __future__ import annotations
 
 import abc
 import dataclasses
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..support.arrays import Bits, Floats, Integers, Llrs, Symbols
+from ..support.arrays import Array, Bits, Floats, Integers, Llrs, Singles, Symbols
 from ..support.jit import kernel
+from ..support.tiles import aligned
 from .constellation import Constellation
 from .detection import Detection
-from .gray import add_from_labels, to_labels
+from .gray import NO_LOW_BITS, from_labels, to_labels
 from .labeling import Labeling, LabelingName
 from .partition import PartitionLabeling
 
@@ -36,7 +38,7 @@ class CosetView:
         shift: how many low bits of each coordinate are known and have been taken out.
     """
 
-    values: Floats
+    values: Singles
     variance: float
     shift: int
     detection: Detection
@@ -86,34 +88,34 @@ class GridConstellation(Constellation):
         np.multiply(self._centred_points(indices), self._spacing, out=scaled, casting="same_kind")
         return scaled.reshape(-1).view(np.complex64)
 
-    def _view(self, symbols: Symbols, low: Integers, shift: int, detection: Detection) -> CosetView:
+    def _view(self, symbols: Symbols, low: Array, shift: int, detection: Detection) -> CosetView:
         """`symbols` seen from the cosets `low` + 2^shift Z^n; `low` is unused if shift is 0."""
         # A Gaussian prior of unit power scales both the sample and the noise power by this.
         has_prior = self._is_shaped and not detection.max_log
         shrink = 1 / (1 + detection.noise_power) if has_prior else 1.0
         variance = shrink * detection.noise_power / 2 / (self._spacing * 2**shift) ** 2
-        coordinates = symbols.view(np.float32)
-        values = _to_grid(coordinates, shrink / self._spacing, self._offset, low.reshape(-1), shift)
+        coordinates, gain = symbols.view(np.float32), shrink / self._spacing
+        values = _to_grid(coordinates, gain, self._offset_run, low.reshape(-1), shift)
         return CosetView(values.reshape(-1, self.dimension), variance, shift, detection)
+
+    @functools.cached_property
+    def _offset_run(self) -> Floats:
+        """The offset of several points: a loop over one is too short to vectorise."""
+        return np.tile(self._offset, 64 * -(-16 // self.dimension))
 
 
 @kernel
-def _to_grid(coordinates: Llrs, gain: float, offset: Floats, low: Integers, shift: int) -> Floats:
-    values = np.empty(len(coordinates))
-    # Long runs vectorise; one point is too short.
-    offsets = np.empty(256 * len(offset))
+def _to_grid(coordinates: Singles, gain: float, offsets: Floats, low: Array, shift: int) -> Singles:
+    values, origins = aligned(len(coordinates), np.float32), aligned(len(offsets), np.float32)
     for i in range(len(offsets)):
-        offsets[i] = offset[i % len(offset)]
-    step = 0.5**shift
-    for first in range(0, len(values), len(offsets)):
-        source, run = coordinates[first:], values[first : first + len(offsets)]
-        for i in range(len(run)):
-            value = source[i] * gain + offsets[i]
-            run[i] = value if abs(value) < LARGEST_RECEIVED else np.nan
-        if shift:
-            known = low[first:]
-            for i in range(len(run)):
-                run[i] = (run[i] - known[i]) * step
+        origins[i] = offsets[i]
+    scale, step, erased = np.float32(gain), np.float32(1 / (1 << shift)), np.float32(np.nan)
+    for first in range(0, len(values), len(origins)):
+        for i in range(min(len(origins), len(values) - first)):
+            at = np.uint64(first + i)
+            value = coordinates[at] * scale + origins[i]
+            value = value if abs(value) < np.float32(LARGEST_RECEIVED) else erased
+            values[at] = (value - np.float32(low[at])) * step if shift else value
     return values
 
 
@@ -157,13 +159,15 @@ class CoordinateLabeling(Labeling):
         upper = self._grid._nearest(self._view(symbols, earlier, detection))
         return to_labels(upper, self._widths[-1], 0, self._is_gray)
 
-    def _indices(self, levels: Sequence[Bits]) -> Integers:
-        indices = np.zeros((len(levels[0]) if levels else 0, self._grid.dimension), np.int32)
+    def _indices(self, levels: Sequence[Bits]) -> Array:
+        """The low bits of each index that these levels give."""
+        indices: Array = NO_LOW_BITS
         for bits, widths, shift in zip(levels, self._widths, self._shifts):
-            if (widths == 1).all():  # One bit is its own Gray code, and numpy vectorises this.
-                indices += bits.astype(np.int32) << shift if shift else bits
+            if not shift and self._shifts[1:2] == (1,):  # One bit is its own Gray code.
+                indices = bits
             else:
-                add_from_labels(bits, widths, shift, self._is_gray, indices)
+                labels = np.ascontiguousarray(bits)
+                indices = from_labels(labels, widths, shift, self._is_gray, indices.reshape(-1))
         return indices
 
     def _view(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> CosetView:

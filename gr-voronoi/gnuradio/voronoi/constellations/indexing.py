@@ -13,11 +13,13 @@ import dataclasses
 import numpy as np
 
 from ..support import simd
-from ..support.arrays import Array, Floats, Integers
-from ..support.jit import kernel
+from ..support.arrays import Array, Floats, Integers, Singles
+from ..support.jit import inlined, kernel
+from ..support.tiles import empty_tile, fill_tile, new_tile
 
 INDEXINGS = ("kurkoski", "feng", "ferdinand")
 _LANES = simd.LANES[32]
+_RUN = 8 * _LANES
 # Λs must hold this times Z^n, so all arithmetic can be done modulo it.
 _MODULUS = 2**16
 
@@ -101,36 +103,35 @@ def _inverse(matrix: Array) -> Array:
     return both[:, n:]
 
 
-@kernel
-def reduce_to_box(vector: Integers, last: int, basis: Integers, index_bits: Integers) -> None:
-    """Move one integer vector into the box, given that coordinates past `last` are in it."""
-    for i in range(last, -1, -1):
-        excess = vector[i] >> index_bits[i]
-        if excess:
-            for j in range(i + 1):
-                vector[j] -= excess * basis[i, j]
-
-
-@kernel
-def nearest_indices(values: Floats, basis: Integers, index_bits: Integers) -> Integers:
-    """Round (points, n) values, NaN to zero, and do `reduce_to_box` on a point in each lane.
+@inlined
+def reduce_to_box(tile: Integers, lanes: int, last: int, basis: Integers, bits: Integers) -> None:
+    """Move a tile's vectors into the box, given that their coordinates past `last` are in it.
 
     Products may wrap around: that adds multiples of 2^32, which lie in Λs.
     """
+    for i in range(last, -1, -1):
+        width = bits[np.uint64(i)]
+        for j in range(i + 1):  # Coordinate i itself comes last.
+            entry = basis[np.uint64(i), np.uint64(j)]
+            if entry:
+                for lane in range(0, lanes, _LANES):
+                    excess = simd.load(tile, i * lanes + lane) >> width
+                    at = j * lanes + lane
+                    simd.store(tile, at, simd.load(tile, at) - excess * entry)
+
+
+@kernel
+def nearest_indices(values: Singles, basis: Integers, index_bits: Integers) -> Integers:
+    """Round (points, n) values, NaN to zero, and move them into the box."""
     count, n = values.shape
-    indices = np.empty((count + _LANES) * n, np.int32)  # Room for a whole last tile.
-    flat = values.reshape(-1)
-    for i in range(len(flat)):
-        indices[i] = 0.0 if np.isnan(flat[i]) else np.rint(flat[i])
-    tile = np.zeros((n, _LANES), np.int32)
-    for first in range(0, count * n, _LANES * n):
-        for i in range(n):
-            simd.store(tile, i * _LANES, simd.load_strided(indices, first + i, n))
-        for i in range(n - 1, -1, -1):
-            excess = simd.load(tile, i * _LANES) >> index_bits[i]
-            for j in range(i + 1):
-                if basis[i, j]:
-                    simd.store(tile, j * _LANES, simd.load(tile, j * _LANES) - excess * basis[i, j])
-        for i in range(n):
-            simd.store_strided(indices, first + i, n, simd.load(tile, i * _LANES))
-    return indices[: count * n].reshape(count, n)
+    indices = np.empty((count, n), np.int32)
+    received, tile = new_tile(n, _RUN, np.float32), new_tile(n, _RUN, np.int32)
+    for first in range(0, count, _RUN):
+        fill_tile(values, first, received)
+        for at in range(0, n * _RUN, _LANES):
+            value = simd.load(received, at)
+            nearest = simd.where_equal(value, value, simd.rint(value), 0)
+            simd.store(tile, at, simd.converted(nearest, np.int32))
+        reduce_to_box(tile, _RUN, n - 1, basis, index_bits)
+        empty_tile(tile, indices, first)
+    return indices

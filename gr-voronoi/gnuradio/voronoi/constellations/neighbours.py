@@ -4,46 +4,80 @@ Given the received point, the coordinates of the sent grid point are independent
 them away from its rounded value flips a known set of label bits: a single bit inside the box of
 indices, and bits of several coordinates where the move wraps around it. A bit is wrong when an
 odd number of coordinates flip it, which gives its probability from about 2n neighbours.
+Each SIMD lane takes a point.
 """
 
 from __future__ import annotations
 
-import math
+from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Floats, Integers, Llrs
-from ..support.jit import kernel
+from ..support import simd
+from ..support.arrays import Floats, Integers, Llrs, Singles
+from ..support.elementary import LARGEST_EXPONENT, exp, log
+from ..support.jit import inlined, kernel
+from ..support.tiles import empty_tile, fill_tile, new_tile
 from .indexing import reduce_to_box
 
+_LANES = simd.LANES[32]
 # Neighbours past the first are left out once they are this many nats less likely.
 _NEGLIGIBLE = 14.0
 _FARTHEST_STEP = 32
+_EXCLUSIVE, _INDEPENDENT, _LIKELIEST = range(3)
 
 
-@kernel
-def _add_flips(
-    changed: int, is_gray: bool, end: int, weight: float, rule: int, flips: Floats
-) -> None:
-    """Count `weight` for each label bit that flips when these bits of an index change.
+@inlined
+def _add_flips(changed: Any, start: int, end: int, weight: Any, rule: int, flips: Floats) -> None:
+    """Count `weight` for the bits of a coordinate's label that are set in `changed`.
 
-    The coordinate's label stops before `end`. Rule 0 adds exclusive events, 1 combines
-    independent ones, 2 keeps the largest.
+    The label runs from row `start` of `flips` to before `end`.
     """
-    changed ^= changed >> 1 if is_gray else 0
-    while changed:
-        end -= 1
-        if changed & 1:
-            if rule == 2:
-                flips[end] = max(flips[end], weight)
-            else:
-                flips[end] += weight * (1.0 - 2.0 * rule * flips[end])
-        changed >>= 1
+    for row in range(end - 1, start - 1, -1):
+        before = simd.load_like(weight, flips, row * _LANES)
+        if rule == _LIKELIEST:
+            after = simd.maximum(before, weight)
+        else:
+            after = before + (weight if rule == _EXCLUSIVE else weight * (1.0 - 2.0 * before))
+        simd.store(flips, row * _LANES, simd.where_equal(changed & 1, 0, before, after))
+        changed = changed >> 1
+
+
+@inlined
+def _code(index: Any, is_gray: bool) -> Any:
+    return index ^ index >> 1 if is_gray else index
+
+
+@inlined
+def _weigh_steps(
+    error: Any, variance: float, certain: float, max_log: bool, steps: Integers, weights: Floats
+) -> int:
+    """List the steps that some lane may have taken, and their chances or max-log weights."""
+    count, total = 0, simd.filled(error, 1.0)
+    limit = certain if max_log else min(certain, LARGEST_EXPONENT)
+    for direction in range(-1, 2, 2):
+        for size in range(1, _FARTHEST_STEP + 1):
+            step = direction * size
+            cost = (step - 2.0 * error) * (step * (0.5 / variance))
+            if not simd.any_negative(cost - limit):
+                break
+            weight = 0.0 - cost
+            if not max_log:
+                weight = simd.where_less(cost, limit, exp(weight), 0.0)
+                total = total + weight
+            steps[count] = step
+            simd.store(weights, count * _LANES, weight)
+            count += 1
+    if not max_log:
+        share = 1.0 / total
+        for at in range(0, count * _LANES, _LANES):
+            simd.store(weights, at, simd.load_like(error, weights, at) * share)
+    return count
 
 
 @kernel
 def neighbour_llrs(
-    values: Floats,
+    values: Singles,
     indices: Integers,
     variance: float,
     basis: Integers,
@@ -56,63 +90,69 @@ def neighbour_llrs(
 
     `moves` is that of `Indexing`.
     """
-    n, ends = values.shape[1], np.cumsum(index_bits)
-    llrs = np.empty((len(values), ends[-1]), np.float32)
-    # The size of an LLR that no listed neighbour disputes: that of the closest unlisted one.
-    certain = max(1.0 / variance, _NEGLIGIBLE)
+    n = values.shape[1]
+    starts = np.zeros(n + 1, np.int32)
+    for i in range(n):
+        starts[i + 1] = starts[i] + index_bits[i]
+    m = np.int64(starts[n])
+    llrs, llr_tile = np.empty((len(values), m), np.float32), new_tile(m, _LANES, np.float32)
+    received, nearest = new_tile(n, _LANES, np.float32), new_tile(n, _LANES, np.int32)
+    moved, steps = new_tile(n, _LANES, np.int32), np.empty(2 * _FARTHEST_STEP, np.int32)
+    weights = new_tile(2 * _FARTHEST_STEP, _LANES, np.float64)
     # Chances that a bit is flipped by its own coordinate and by others. For max-log, `own` holds
     # the log-weight of the likeliest neighbour that flips it.
-    own, others = np.empty(ends[-1]), np.empty(ends[-1])
-    steps, weights = np.empty(2 * _FARTHEST_STEP, np.int64), np.empty(2 * _FARTHEST_STEP)
-    moved = np.empty(n, np.int32)
-    half_precision = 0.5 / variance
-    for point in range(len(values)):
-        own[:], others[:] = -certain if max_log else 0.0, 0.0
-        is_erased = False
+    own, others = new_tile(m, _LANES, np.float64), new_tile(m, _LANES, np.float64)
+    # The size of an LLR that no listed neighbour disputes: that of the closest unlisted one.
+    certain = max(1.0 / variance, _NEGLIGIBLE)
+    zero = simd.converted(simd.load(received, 0), np.float64)
+    for first in range(0, len(values), _LANES):
+        fill_tile(values, first, received)
+        fill_tile(indices, first, nearest)
+        for at in range(0, m * _LANES, _LANES):
+            simd.store(own, at, zero - certain if max_log else zero)
+            simd.store(others, at, zero)
+        # Through the wrap, one lost coordinate can reach any bit.
+        is_whole = simd.filled(simd.load(received, 0), 1)
         for i in range(n):
-            error = values[point, i] - np.rint(values[point, i])
-            if np.isnan(error):
-                is_erased = True
-                break
-            count, total = 0, 1.0
-            for direction in (-1, 1):
-                for step in range(direction, direction * (_FARTHEST_STEP + 1), direction):
-                    cost = step * (step - 2.0 * error) * half_precision
-                    if cost > certain:
-                        break
-                    steps[count], weights[count] = step, -cost if max_log else math.exp(-cost)
-                    total += weights[count]
-                    count += 1
-            for neighbour in range(count):
-                weight = weights[neighbour] if max_log else weights[neighbour] / total
-                target = indices[point, i] + steps[neighbour]
-                if len(moves) or target >> index_bits[i]:
+            value, index = simd.load(received, i * _LANES), simd.load(nearest, i * _LANES)
+            is_whole = simd.where_equal(value, value, is_whole, 0)
+            error = simd.converted(value - simd.rint(value), np.float64)
+            for neighbour in range(_weigh_steps(error, variance, certain, max_log, steps, weights)):
+                weight, step = simd.load_like(zero, weights, neighbour * _LANES), steps[neighbour]
+                target = index + step
+                if len(moves) or simd.any_negative(0 - (target >> index_bits[i]) | target):
                     last = n - 1 if len(moves) else i
                     for j in range(last + 1):
-                        move = moves[i, j] if len(moves) else i == j
-                        moved[j] = indices[point, j] + steps[neighbour] * move
-                    reduce_to_box(moved, last, basis, index_bits)
-                    target = moved[i]
+                        move = step * (moves[i, j] if len(moves) else i == j)
+                        simd.store(moved, j * _LANES, simd.load(nearest, j * _LANES) + move)
+                    reduce_to_box(moved, _LANES, last, basis, index_bits)
+                    target = simd.load(moved, i * _LANES)
                     for j in range(last + 1):
-                        changed = indices[point, j] ^ moved[j] if j != i else 0
-                        if max_log:
-                            _add_flips(changed, is_gray, ends[j], weight, 2, own)
-                        else:
-                            _add_flips(changed, is_gray, ends[j], weight, 1, others)
+                        changed = simd.load(nearest, j * _LANES) ^ simd.load(moved, j * _LANES)
+                        if j != i and simd.any_negative(0 - changed):
+                            flipped, start, end = _code(changed, is_gray), starts[j], starts[j + 1]
+                            if max_log:
+                                _add_flips(flipped, start, end, weight, _LIKELIEST, own)
+                            else:
+                                _add_flips(flipped, start, end, weight, _INDEPENDENT, others)
+                rule = _LIKELIEST if max_log else _EXCLUSIVE
                 _add_flips(
-                    indices[point, i] ^ target, is_gray, ends[i], weight, 2 if max_log else 0, own
+                    _code(index ^ target, is_gray), starts[i], starts[i + 1], weight, rule, own
                 )
-        if is_erased:  # Through the wrap, one lost coordinate can reach any bit.
-            llrs[point] = 0
-            continue
         for i in range(n):
-            code = indices[point, i] ^ indices[point, i] >> 1 if is_gray else indices[point, i]
-            for place in range(index_bits[i]):
-                at = ends[i] - 1 - place
+            code = _code(simd.load(nearest, i * _LANES), is_gray)
+            for row in range(starts[i + 1] - 1, starts[i] - 1, -1):
+                by_own = simd.load_like(zero, own, row * _LANES)
                 if max_log:
-                    size = -own[at]
+                    size = simd.converted(0.0 - by_own, np.float32)
                 else:
-                    wrong = own[at] + others[at] * (1.0 - 2.0 * own[at])
-                    size = min(math.log(1.0 / wrong - 1.0), certain) if wrong > 0 else certain
-                llrs[point, at] = size * (2 * (code >> place & 1) - 1)
+                    wrong = by_own + simd.load_like(zero, others, row * _LANES) * (
+                        1.0 - 2.0 * by_own
+                    )
+                    size = simd.minimum(log(1.0 / wrong - 1.0), certain)
+                    size = simd.where_less(0.0, wrong, size, certain)
+                size = simd.where_equal(code & 1, 0, 0.0 - size, size)
+                simd.store(llr_tile, row * _LANES, simd.where_equal(is_whole, 0, 0, size))
+                code = code >> 1
+        empty_tile(llr_tile, llrs, first)
     return llrs

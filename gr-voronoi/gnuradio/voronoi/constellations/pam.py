@@ -1,27 +1,33 @@
 """LLRs for one coordinate at a time: integers sent through Gaussian noise.
 
 An integer's label is the Gray (or natural) code of its `width` low bits. The sums are worked out
-once for each noise level, on a fine grid, and then interpolated. Max-log LLRs bend only at
-multiples of one half, which are grid points, so they come out exact; the others are within 0.5 %.
+once for each noise level, and then interpolated: on a fine grid, or for the one or two lowest bits
+by a polynomial, which vectorises. Max-log LLRs bend only at multiples of one half, which are grid
+points, so they come out exact; the others are within 0.5 %.
 """
 
 from __future__ import annotations
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from ..support.arrays import Floats, Llrs
-from ..support.jit import kernel
+from ..support.arrays import Array, Floats, Llrs
+from ..support.jit import inlined, kernel
+from ..support.tiles import aligned
 
 _STEPS = 128  # Table entries per unit.
 _RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
+_TERMS = 8  # Of a polynomial.
+_NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
 
 
 def bounded_llrs(
-    values: Floats, variance: float, levels: int, width: int, is_gray: bool, max_log: bool
+    values: Array, variance: float, levels: int, width: int, is_gray: bool, max_log: bool
 ) -> Llrs:
     """(points, n * width) LLRs when each integer is equally likely to be 0 to `levels` - 1."""
     table = _bounded_table(variance, levels, width, is_gray, max_log)
@@ -30,7 +36,7 @@ def bounded_llrs(
     return llrs.reshape(len(values), values.shape[1] * width)
 
 
-def periodic_llrs(values: Floats, variance: float, width: int, max_log: bool) -> Llrs:
+def periodic_llrs(values: Array, variance: float, width: int, max_log: bool) -> Llrs:
     """(points, n * width) LLRs when all integers are equally likely.
 
     With width 1 this is the exact form of eq. (46) in Li et al., "Coded Modulation Schemes for
@@ -39,8 +45,12 @@ def periodic_llrs(values: Floats, variance: float, width: int, max_log: bool) ->
     >>> (periodic_llrs(np.array([[0.9, 2.0]]), 0.1, 1, False) > 0).tolist()
     [[True, False]]
     """
-    llrs = np.empty((values.size, width), np.float32)
-    _look_up_periodic(values.reshape(-1), _periodic_table(variance, width, max_log), llrs)
+    if width <= 2:
+        flat = values.reshape(-1).astype(np.float32, copy=False)
+        llrs = _square_wave_llrs(flat, width, *_polynomial(variance, width, max_log))
+    else:
+        llrs = np.empty((values.size, width), np.float32)
+        _look_up_periodic(values.reshape(-1), _periodic_table(variance, width, max_log), llrs)
     return llrs.reshape(len(values), values.shape[1] * width)
 
 
@@ -50,15 +60,60 @@ def _bounded_table(variance: float, levels: int, width: int, is_gray: bool, max_
     return _tabulate(grid, variance, levels, width, is_gray, max_log)
 
 
-@functools.lru_cache(maxsize=16)
-def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
-    """One period from the middle of a row of levels so long that its ends are not felt."""
+def _periodic_sums(places: Floats, variance: float, width: int, max_log: bool) -> Llrs:
+    """Within one period, in the middle of a row of levels so long that its ends are not felt."""
     period = 2**width
     # The noise hides all labels once its deviation is a few periods.
     variance = variance if max_log else min(variance, 9.0 * period**2)
     middle = period * (1 if max_log else math.ceil(9 * math.sqrt(variance) / period) + 1)
-    grid = middle + np.arange(period * _STEPS + 1) / _STEPS
-    return _tabulate(grid, variance, 2 * middle + period + 1, width, True, max_log)
+    return _tabulate(middle + places, variance, 2 * middle + period + 1, width, True, max_log)
+
+
+@functools.lru_cache(maxsize=16)
+def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
+    return _periodic_sums(np.arange(2**width * _STEPS + 1) / _STEPS, variance, width, max_log)
+
+
+@functools.lru_cache(maxsize=16)
+def _polynomial(variance: float, width: int, max_log: bool) -> tuple[np.float32, Llrs]:
+    """A reach, and the terms of a polynomial on [-1, 1] from the highest power down.
+
+    Each bit is a square wave over the integers. Its LLR is a slope times the distance to the wave's
+    nearest edge, in periods. The slope is constant but within the reach of halfway between two
+    edges, and there it is the polynomial.
+    """
+    period = 2**width
+    reach = min(0.25, 1.75 * variance)
+    if max_log:
+        return np.float32(reach), np.float32([0] * (_TERMS - 1) + [period / variance])
+    distances = 0.25 - reach * (_NODES + 1) / 2
+    top_bit = _periodic_sums(period / 2 - 0.5 + period * distances, variance, width, False)[:, 0]
+    return np.float32(reach), np.linalg.solve(np.vander(_NODES), top_bit / distances).astype("f4")
+
+
+@inlined
+def _square_wave_llr(phase: np.float32, reach: np.float32, terms: Any) -> np.float32:
+    """At a whole `phase`, the value is in the middle of the zeros."""
+    distance = abs(phase - np.rint(phase)) - np.float32(0.25)
+    from_halfway = np.float32(0.25) - abs(distance)
+    x, slope = min(from_halfway * (np.float32(2) / reach), np.float32(2)) - np.float32(1), terms[0]
+    for power in range(1, _TERMS):
+        slope = slope * x + terms[power]
+    return np.float32(0) if np.isnan(phase) else slope * distance
+
+
+@kernel
+def _square_wave_llrs(values: Llrs, width: int, reach: np.float32, polynomial: Llrs) -> Llrs:
+    llrs, terms = aligned(width * len(values), np.float32), to_fixed_tuple(polynomial, _TERMS)
+    if width == 1:
+        for i in range(len(values)):
+            llrs[i] = _square_wave_llr(values[i] * np.float32(0.5), reach, terms)
+    else:
+        for i in range(len(values)):
+            phase = values[i] * np.float32(0.25)
+            llrs[2 * i] = _square_wave_llr(phase - np.float32(0.125), reach, terms)
+            llrs[2 * i + 1] = _square_wave_llr(phase + np.float32(0.125), reach, terms)
+    return llrs
 
 
 @kernel
@@ -99,7 +154,7 @@ def _tabulate(
 
 @kernel
 def _look_up_bounded(
-    values: Floats,
+    values: Array,
     table: Llrs,
     variance: float,
     levels: int,
@@ -109,7 +164,7 @@ def _look_up_bounded(
 ) -> None:
     width = table.shape[1]
     for i in range(len(values)):
-        position = (values[i] + _MARGIN) * _STEPS
+        position = (np.float64(values[i]) + _MARGIN) * _STEPS
         if 0 <= position < len(table) - 1:
             entry = np.uint32(position)
             after, part = np.uint32(entry + 1), np.float32(position - entry)
@@ -120,12 +175,12 @@ def _look_up_bounded(
         else:
             for bit in range(width):
                 llrs[i, bit] = _summed_llr(
-                    values[i], variance, levels, width, bit, is_gray, max_log
+                    np.float64(values[i]), variance, levels, width, bit, is_gray, max_log
                 )
 
 
 @kernel
-def _look_up_periodic(values: Floats, table: Llrs, llrs: Llrs) -> None:
+def _look_up_periodic(values: Array, table: Llrs, llrs: Llrs) -> None:
     """In two passes, because the first vectorises well and the second does not."""
     entries, width = len(table) - 1, table.shape[1]
     # Each entry's value and slope. The extra entry is for erasures.

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..lattices import lattice
-from ..support.arrays import Floats, Integers, Llrs
+from ..support.arrays import Floats, Integers, Llrs, Singles
 from ..support.jit import kernel
 from .constellation import ConstellationRecipe
 from .grid import CosetView, GridConstellation
@@ -49,7 +49,7 @@ class SquareQam(GridConstellation):
 
 
 @kernel
-def _round_and_clip(values: Floats, levels: int) -> Integers:
+def _round_and_clip(values: Singles, levels: int) -> Integers:
     nearest = np.empty(len(values), np.int32)
     for i in range(len(values)):
         nearest[i] = min(np.rint(values[i]), levels - 1.0) if values[i] > 0 else 0.0

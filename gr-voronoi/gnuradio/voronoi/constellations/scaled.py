@@ -15,7 +15,7 @@ from .constellation import ConstellationRecipe
 from .detection import Detection
 from .enumeration import check_listable, detecting
 from .folding import FoldedConstellation, arbitrary_offset, times_matrix
-from .gray import add_from_labels, to_labels
+from .gray import NO_LOW_BITS, from_labels, to_labels
 from .grid import LARGEST_RECEIVED
 from .labeling import Labeling, LabelingName
 
@@ -56,8 +56,7 @@ class _CoefficientLabeling(Labeling):
         self._points, self._is_gray, self.level_bits = points, is_gray, (points.bits_per_point,)
 
     def modulate(self, levels: Sequence[Bits]) -> Symbols:
-        indices = np.zeros((len(levels[0]), self._points.dimension), np.int32)
-        add_from_labels(levels[0], self._points._index_bits, 0, self._is_gray, indices)
+        indices = from_labels(levels[0], self._points._index_bits, 0, self._is_gray, NO_LOW_BITS)
         scaled = self._points._centred_points(indices) * self._points._spacing
         return scaled.astype(np.float32).reshape(-1).view(np.complex64)
 

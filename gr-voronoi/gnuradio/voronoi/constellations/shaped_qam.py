@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ..support.arrays import Array, Floats, Integers, Symbols
+from ..support.arrays import Array, Floats, Symbols
 from .detection import Detection
 from .grid import CosetView
 from .qam import SquareQam
@@ -38,7 +38,7 @@ class ShapedQam(SquareQam):
     def _spacing(self) -> float:
         return math.sqrt(1 / self._power)
 
-    def _view(self, symbols: Symbols, low: Integers, shift: int, detection: Detection) -> CosetView:
+    def _view(self, symbols: Symbols, low: Array, shift: int, detection: Detection) -> CosetView:
         # The prior times the noise's density is a narrower Gaussian about a smaller sample.
         shrink = 1 / (1 + self._decay * self._power * detection.noise_power)
         shrunk = (symbols.view(np.float32) * np.float32(shrink)).view(np.complex64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..lattices import Lattice, lattice
 from ..lattices.triangular import triangular_basis
-from ..support.arrays import Array, Integers, Llrs
+from ..support.arrays import Array, Integers, Llrs, Symbols
 from .ball import ball_llrs
 from .constellation import ConstellationRecipe
 from .folding import FoldedConstellation, arbitrary_offset, times_matrix
@@ -41,11 +41,17 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
             times_matrix(indices, self._indexing.to_grid) if self._indexing.is_turned else indices
         )
 
+    def _symbols(self, indices: Integers) -> Symbols:
+        members, scaled = self._members(indices), np.empty(indices.shape, np.float32)
+        self._shaping._fold(members, self._offset_run, self._spacing, scaled)
+        return scaled.reshape(-1).view(np.complex64)
+
     def _nearest(self, view: CosetView) -> Integers:
         values = view.values
         if self._indexing.is_turned:  # Kept small, so that the product stays exact.
             rounded = np.nan_to_num(np.rint(values)) % 2**16
-            values = times_matrix(rounded, self._indexing.moves.astype(np.float64)) % 2**16
+            turned = times_matrix(rounded, self._indexing.moves.astype(np.float64))
+            values = (turned % 2**16).astype(np.float32)
         return nearest_indices(values, *self._box(view.shift))
 
     def _low_llrs(self, view: CosetView, width: int) -> Llrs:

@@ -11,9 +11,11 @@ import numpy as np
 from ..support import simd
 from ..support.arrays import Floats
 from ..support.jit import kernel
+from ..support.tiles import fill_tile
 from . import checkerboard
 from .columns import (
     COLUMN,
+    LANES,
     best_top_bits,
     cheapest_to_zero,
     closest_with_codeword,
@@ -24,7 +26,6 @@ from .columns import (
     quartet_at,
 )
 from .lattice import Form
-from .tiles import LANES, fill_tile
 from .triangular import triangular_basis
 
 

@@ -26,8 +26,8 @@ from ..support import simd
 from ..support.arrays import Floats
 from ..support.jit import kernel
 from .checkerboard import round_to_parity
-from .tiles import LANES
 
+LANES = simd.LANES[64]
 QUARTET = 4 * LANES
 # A column's costs: a quartet for each parity and score.
 COLUMN = 2 * 4 * QUARTET

@@ -8,10 +8,13 @@ import numpy as np
 
 from ..support import simd
 from ..support.arrays import Floats
-from ..support.jit import kernel
+from ..support.jit import inlined, kernel
+from ..support.tiles import empty_tile, fill_tile, new_tile
 from . import checkerboard
 from .lattice import Form
-from .tiles import LANES, fill_tile
+
+_LANES = simd.LANES[64]
+_RUN = 4 * _LANES
 
 
 def form() -> Form:
@@ -20,39 +23,46 @@ def form() -> Form:
     return Form("E8", generator, _search, 2, 240)
 
 
-@kernel
-def _closest_in_coset(tile: Floats, shift: float, nearest: Floats) -> Any:
-    """Put each lane's closest point of D8 + shift in `nearest`; return its squared distance."""
-    zero = simd.filled(simd.load(tile, 0), 0.0)
-    total, distance, worst, worst_at = zero, zero, zero, zero
+@inlined
+def _parity(total: Any) -> Any:
+    return simd.absolute(total - 2.0 * simd.rint(0.5 * total))
+
+
+@inlined
+def _replace_by_closest(tile: Floats, lane: int) -> None:
+    """One rounding serves both cosets: an error e to the integers is 1/2 - e to the halves.
+
+    In each coset an odd sum is repaired by rounding the worst coordinate the other way.
+    """
+    total = below = errors = largest = simd.filled(simd.load(tile, lane), 0.0)
+    least = simd.filled(total, 0.5)
     for i in range(8):
-        y = simd.load(tile, i * LANES) - shift
+        y = simd.load(tile, i * _RUN + lane)
         error = simd.absolute(y - simd.rint(y))
-        total = total + simd.rint(y)
-        distance = distance + error * error
-        worst_at = simd.where_less(worst, error, i, worst_at)
-        worst = simd.maximum(worst, error)
-    odd = simd.absolute(total - 2.0 * simd.rint(0.5 * total))
+        total, errors = total + simd.rint(y), errors + error
+        below = simd.where_less(y, simd.rint(y), below + 1.0, below)
+        largest, least = simd.maximum(largest, error), simd.minimum(least, error)
+    odd, odd_halves = _parity(total), _parity(total - below)
+    # Squared distances, less the sum of the squared errors.
+    to_whole, to_halves = odd * (1.0 - 2.0 * largest), 2.0 - errors + 2.0 * odd_halves * least
+    # Steps from the rounded coordinate towards y: for all, and for the first that is the worst.
+    step = simd.where_less(to_halves, to_whole, 0.5, 0.0)
+    repair = simd.where_less(to_halves, to_whole, 0.5 - odd_halves, odd)
+    worst = simd.where_less(to_halves, to_whole, least, largest)
     for i in range(8):
-        y = simd.load(tile, i * LANES) - shift
-        repair = simd.where_less(y, simd.rint(y), zero - odd, odd)
-        repair = simd.where_equal(worst_at, i, repair, zero)
-        simd.store(nearest, i * LANES, simd.rint(y) + repair + shift)
-    return distance + odd * (1.0 - 2.0 * worst)
+        y = simd.load(tile, i * _RUN + lane)
+        nearest, error = simd.rint(y), simd.absolute(y - simd.rint(y))
+        move = simd.where_equal(error, worst, repair, step)
+        repair = simd.where_equal(error, worst, step, repair)
+        closest = simd.where_less(y, nearest, nearest - move, nearest + move)
+        simd.store(tile, i * _RUN + lane, closest)
 
 
 @kernel
 def _search(points: Floats, found: Floats) -> None:
-    tile, whole, halves = np.zeros((8, LANES)), np.zeros((8, LANES)), np.zeros((8, LANES))
-    for first in range(0, len(points), LANES):
-        count = fill_tile(points, first, tile)
-        to_whole = _closest_in_coset(tile, 0.0, whole)
-        to_halves = _closest_in_coset(tile, 0.5, halves)
-        for at in range(0, 8 * LANES, LANES):
-            closer = simd.where_less(
-                to_halves, to_whole, simd.load(halves, at), simd.load(whole, at)
-            )
-            simd.store(tile, at, closer)
-        for lane in range(count):
-            for i in range(8):
-                found[first + lane, i] = tile[i, lane]
+    tile = new_tile(8, _RUN, np.float64)
+    for first in range(0, len(points), _RUN):
+        fill_tile(points, first, tile)
+        for lane in range(0, _RUN, _LANES):
+            _replace_by_closest(tile, lane)
+        empty_tile(tile, found, first)

@@ -9,10 +9,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..support.arrays import Floats
+from ..support.arrays import Array, Floats
+from ..support.jit import kernel
 
 # Beyond this a float64 keeps too few fractional bits to tell neighbours apart.
 _LARGEST_COORDINATE = 2.0**40
+# Coordinates that are folded at a time, so that they stay in the CPU's cache.
+_BATCH = 2**14
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -92,7 +95,47 @@ class Lattice:
         self._form.search(rows, found)
         return found
 
+    def _fold(self, points: Array, offsets: Floats, gain: float, folded: Array) -> None:
+        """Write gain * (y - closest(y)) for y = points - offsets, with no check.
+
+        `offsets` covers a whole number of points, and repeats. The scale must be a power of two.
+        """
+        source, target = points.reshape(-1), folded.reshape(-1)
+        size = max(_BATCH // len(offsets), 1) * len(offsets)
+        rows, found = np.empty((2, min(size, len(source)) // self.dimension, self.dimension))
+        for first in range(0, len(source), size):
+            batch = source[first : first + size]
+            if len(batch) < rows.size:
+                rows, found = (array[: len(batch) // self.dimension] for array in (rows, found))
+            _to_form(batch, offsets, 1 / self._scale, self._rotated, rows)
+            self._form.search(rows, found)
+            _from_form(rows, found, gain * self._scale, self._rotated, target[first:])
+
     def _transformed(self, scale: float, rotated: bool) -> Lattice:
         if rotated and self._rotated:
             raise ValueError(f"{self.name} is already rotated; start from {self._form.name}")
         return Lattice(self._form, self._scale * scale, self._rotated or rotated)
+
+
+@kernel
+def _to_form(source: Array, offsets: Floats, gain: float, rotated: bool, rows: Floats) -> None:
+    flat, scale = rows.reshape(-1), 0.5 * gain if rotated else gain
+    for first in range(0, len(flat), len(offsets)):
+        for i in range(min(len(offsets), len(flat) - first)):
+            flat[np.uint64(first + i)] = (source[np.uint64(first + i)] - offsets[i]) * scale
+    if rotated:
+        for pair in range(len(flat) // 2):
+            a, b = flat[2 * pair], flat[2 * pair + 1]
+            flat[2 * pair], flat[2 * pair + 1] = a + b, b - a
+
+
+@kernel
+def _from_form(rows: Floats, found: Floats, gain: float, rotated: bool, target: Array) -> None:
+    y, closest = rows.reshape(-1), found.reshape(-1)
+    if rotated:
+        for pair in range(len(y) // 2):
+            a, b = y[2 * pair] - closest[2 * pair], y[2 * pair + 1] - closest[2 * pair + 1]
+            target[2 * pair], target[2 * pair + 1] = (a - b) * gain, (a + b) * gain
+    else:
+        for i in range(len(y)):
+            target[i] = (y[i] - closest[i]) * gain

@@ -16,9 +16,11 @@ import numpy as np
 from ..support import simd
 from ..support.arrays import Array, Floats
 from ..support.jit import kernel
+from ..support.tiles import fill_tile
 from . import checkerboard
 from .columns import (
     COLUMN,
+    LANES,
     QUARTET,
     best_top_bits,
     cheapest_to_zero,
@@ -30,7 +32,6 @@ from .columns import (
     quartet_at,
 )
 from .lattice import Form
-from .tiles import LANES, fill_tile
 from .triangular import triangular_basis
 
 _HALF = 6 * COLUMN

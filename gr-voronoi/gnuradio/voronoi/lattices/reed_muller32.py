@@ -11,9 +11,11 @@ import numpy as np
 from ..support import simd
 from ..support.arrays import Array, Floats
 from ..support.jit import kernel
+from ..support.tiles import fill_tile
 from .barnes_wall import construction_b
 from .columns import (
     COLUMN,
+    LANES,
     closest_with_codeword,
     column_bits,
     fill_column_costs,
@@ -21,7 +23,6 @@ from .columns import (
     quartet_at,
 )
 from .lattice import Form
-from .tiles import LANES, fill_tile
 
 
 def form() -> Form:

@@ -16,7 +16,8 @@ Array = NDArray[Any]
 Bits = NDArray[np.uint8]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int32]
-Llrs = NDArray[np.float32]
+Singles = NDArray[np.float32]
+Llrs = Singles
 Symbols = NDArray[np.complex64]
 
 SNR_LIMITS_DB = (-50.0, 150.0)

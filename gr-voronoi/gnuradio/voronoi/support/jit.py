@@ -15,6 +15,7 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED_SOURCES = (__file__, str(Path(__file__).with_name("simd.py")))
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -23,7 +24,7 @@ def kernel(function: Function) -> Function:
     There is no fast-math, so results are the same on every CPU, and no `parallel`, which
     aborts the process under numba's fallback threading layer when two blocks run at once.
     """
-    compile_ = functools.partial(numba.njit, nogil=True, error_model="numpy")
+    compile_ = functools.partial(numba.njit, **_OPTIONS)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(function, users_folder)
     try:
@@ -32,6 +33,15 @@ def kernel(function: Function) -> Function:
         return cast(Function, compile_()(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def inlined(function: Function) -> Function:
+    """A small step of other kernels, which Python cannot call.
+
+    It is always inlined, and counts no references to its arrays, so it must not make or return one.
+    """
+    options = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
 
 
 def _cache_folder(function: Callable[..., Any], users_folder: str) -> str:

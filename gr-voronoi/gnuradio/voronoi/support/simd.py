@@ -1,9 +1,9 @@
 """SIMD vectors for kernels that the auto-vectoriser cannot handle.
 
-A vector is `LANES` numbers of one type. Only portable LLVM operations are used, and the
-width is the same everywhere (LLVM splits it to fit the CPU), so results are too. Vectors
-support `+`, `-`, `*`, `&`, `^`, `|` and `>>` (unsigned); a scalar operand is repeated in every lane.
-Integers wrap. Nothing checks bounds.
+A vector is `LANES` numbers of one type, or as many as it had before `converted`. Only portable LLVM
+operations are used, and the width is the same everywhere (LLVM splits it to fit the CPU), so
+results are too. Vectors support `+`, `-`, `*`, `/`, `&`, `^`, `|`, `<<` and `>>` (unsigned); a
+scalar operand is repeated in every lane. Integers wrap. Nothing checks bounds.
 """
 
 from __future__ import annotations
@@ -19,14 +19,16 @@ from numba.extending import intrinsic, models, overload, register_model
 
 # Lanes by the bits in each. Bytes get several registers at once, which hides their latency.
 LANES = {8: 128, 16: 32, 32: 16, 64: 8}
+# The side of the square that `transpose` turns, by the bits in an item.
+SIDE = {8: 16, 32: 8, 64: 8}
 
 
 class Vector(types.Type):  # type: ignore[misc]
     """The numba type of a vector."""
 
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, lanes: int = 0) -> None:
         self.dtype = dtype
-        self.lanes = LANES[dtype.bitwidth]
+        self.lanes = lanes or LANES[dtype.bitwidth]
         self.is_float = isinstance(dtype, types.Float)
         super().__init__(name=f"Vector({dtype}, {self.lanes})")
 
@@ -38,10 +40,22 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+def _address(
+    context: Any, builder: Any, array_type: Any, array: Any, index: Any, lanes: int = 0
+) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(Vector(array_type.dtype))
+    vector = context.get_value_type(Vector(array_type.dtype, lanes))
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+def _load_like(_: Any, like: Any, array: Any, index: Any) -> Any:
+    """`load`, with as many lanes as `like`."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values[1:], like.lanes), align=1)
+
+    signature = Vector(array.dtype, like.lanes)(like, array, types.intp)
+    return (signature, build) if array.layout == "C" else None
 
 
 def _load(_: Any, array: Any, index: Any) -> Any:
@@ -57,11 +71,79 @@ def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector `index` items into a C-contiguous array."""
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, array, *values[:2]), align=1)
+        address = _address(context, builder, array, *values[:2], vector.lanes)
+        builder.store(values[2], address, align=1)
         return context.get_dummy_value()
 
-    fits = array.layout == "C" and vector == Vector(array.dtype)
+    fits = array.layout == "C" and vector.dtype == array.dtype
     return (types.none(array, types.intp, vector), build) if fits else None
+
+
+def _transpose(
+    _: Any, source: Any, start: Any, stride: Any, target: Any, to: Any, target_stride: Any
+) -> Any:
+    """Copy a square of `SIDE` rows, `stride` items apart, so that its columns become rows.
+
+    The rows are written in ascending order, and may overlap.
+    """
+    side = SIDE[source.dtype.bitwidth]
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        def addresses(kind: Any, array: Any, first: Any, step: Any) -> list[Any]:
+            starts = (builder.add(first, builder.mul(step, step.type(i))) for i in range(side))
+            return [_address(context, builder, kind, array, at, side) for at in starts]
+
+        def mixed(a: Any, b: Any, lanes: list[int]) -> Any:
+            picks = ir.Constant(ir.VectorType(cgutils.int32_t, side), lanes)
+            return builder.shuffle_vector(a, b, picks)
+
+        rows = [builder.load(address, align=1) for address in addresses(source, *values[:3])]
+        for bit in (1 << power for power in range(side.bit_length() - 1)):
+            if side == 16:  # Interleaving is the one shuffle of bytes that every CPU has.
+                picks = [[j % 2 * 16 + j // 2 + i % 2 * 8 for j in range(16)] for i in range(16)]
+                rows = [mixed(rows[i // 2], rows[i // 2 + 8], picks[i]) for i in range(16)]
+            else:  # Swap this bit of the row's number with that of the lane's.
+                picks = [
+                    [side * bool(j & bit) + (j & ~bit | i & bit) for j in range(side)]
+                    for i in range(side)
+                ]
+                rows = [mixed(rows[i & ~bit], rows[i | bit], picks[i]) for i in range(side)]
+        for row, address in zip(rows, addresses(target, *values[3:])):
+            builder.store(row, address, align=1)
+        return context.get_dummy_value()
+
+    signature = types.none(source, types.intp, types.intp, target, types.intp, types.intp)
+    fits = source.layout == target.layout == "C" and source.dtype == target.dtype
+    return (signature, build) if fits else None
+
+
+def _converted(_: Any, vector: Any, kind: Any) -> Any:
+    """Each lane as another type, such as np.float32. A float must fit the integer it becomes."""
+    result = Vector(kind.instance_type, vector.lanes)
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        is_wider = result.dtype.bitwidth > vector.dtype.bitwidth
+        if vector.is_float and result.is_float:
+            convert = builder.fpext if is_wider else builder.fptrunc
+        elif vector.is_float or result.is_float:
+            convert = builder.fptosi if vector.is_float else builder.sitofp
+        elif is_wider:
+            convert = builder.sext if vector.dtype.signed else builder.zext
+        else:
+            convert = builder.trunc
+        return convert(values[0], context.get_value_type(result))
+
+    return result(vector, kind), build
+
+
+def _viewed(_: Any, vector: Any, kind: Any) -> Any:
+    """The bits of each lane, read as another type of the same size."""
+    result = Vector(kind.instance_type, vector.lanes)
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(result))
+
+    return result(vector, kind), build
 
 
 def _lane_addresses(context: Any, builder: Any, array_type: Any, values: Any) -> list[Any]:
@@ -84,18 +166,6 @@ def _load_strided(_: Any, array: Any, index: Any, stride: Any) -> Any:
     return (signature, build) if array.layout == "C" else None
 
 
-def _store_strided(_: Any, array: Any, index: Any, stride: Any, vector: Any) -> Any:
-    """`store`, to every `stride`-th item."""
-
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        for lane, address in enumerate(_lane_addresses(context, builder, array, values)):
-            builder.store(builder.extract_element(values[3], cgutils.int32_t(lane)), address)
-        return context.get_dummy_value()
-
-    fits = array.layout == "C" and vector == Vector(array.dtype)
-    return (types.none(array, types.intp, types.intp, vector), build) if fits else None
-
-
 def _word_address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     address = _address(context, builder, array_type, array, index)
     return builder.bitcast(address, ir.IntType(64).as_pointer())
@@ -110,34 +180,31 @@ def _load_word(_: Any, array: Any, index: Any) -> Any:
     return (types.uint64(array, types.intp), build) if array.layout == "C" else None
 
 
-def _store_word(_: Any, array: Any, index: Any, word: Any) -> Any:
-    """The reverse of `load_word`."""
+def _spread(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -> Any:
+    """A value of type `kind` as a vector, if it is not one already."""
+    if kind == vector:
+        return value
+    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
+    lane = context.cast(builder, value, kind, vector.dtype)
+    first = builder.insert_element(empty, lane, cgutils.int32_t(0))
+    zeros = ir.Constant(ir.VectorType(cgutils.int32_t, vector.lanes), None)
+    return builder.shuffle_vector(first, empty, zeros)
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        builder.store(values[2], _word_address(context, builder, array, *values[:2]), align=1)
-        return context.get_dummy_value()
 
-    return (types.none(array, types.intp, types.uint64), build) if array.layout == "C" else None
+def _vector_among(*operands: Any) -> Vector:
+    return next(operand for operand in operands if isinstance(operand, Vector))
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Typing and code for `emit(builder, vector_type, *vectors)`, spreading scalar operands."""
 
     def typed(*operands: Any) -> Any:
-        vector = next(operand for operand in operands if isinstance(operand, Vector))
-
-        def spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-            if kind == vector:
-                return value
-            empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
-            lane = context.cast(builder, value, kind, vector.dtype)
-            first = builder.insert_element(empty, lane, cgutils.int32_t(0))
-            zeros = ir.Constant(ir.VectorType(cgutils.int32_t, vector.lanes), None)
-            return builder.shuffle_vector(first, empty, zeros)
+        vector = _vector_among(*operands)
 
         def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             pairs = zip(signature.args, values)
-            return emit(builder, vector, *(spread(context, builder, *pair) for pair in pairs))
+            spread = (_spread(context, builder, vector, *pair) for pair in pairs)
+            return emit(builder, vector, *spread)
 
         return vector(*operands), build
 
@@ -167,10 +234,20 @@ def _compare(builder: Any, vector: Vector, relation: str, a: Any, b: Any) -> Any
 
 
 def _where(relation: str) -> Any:
-    def emit(builder: Any, vector: Vector, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-        return builder.select(_compare(builder, vector, relation, a, b), then, otherwise)
+    def typed(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        compared, chosen = (
+            _vector_among(a, b, then, otherwise),
+            _vector_among(then, otherwise, a, b),
+        )
 
-    return intrinsic(lambda _, a, b, then, otherwise: _lanewise(emit)(a, b, then, otherwise))
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            triples = zip((compared, compared, chosen, chosen), signature.args, values)
+            spread = [_spread(context, builder, *triple) for triple in triples]
+            return builder.select(_compare(builder, compared, relation, *spread[:2]), *spread[2:])
+
+        return chosen(a, b, then, otherwise), build
+
+    return intrinsic(typed)
 
 
 def _absolute(builder: Any, vector: Vector, a: Any) -> Any:
@@ -217,22 +294,26 @@ def _operator(python: Any, for_integers: str, for_floats: str = "") -> None:
 _operator(operator.add, "add", "fadd")
 _operator(operator.sub, "sub", "fsub")
 _operator(operator.mul, "mul", "fmul")
+_operator(operator.truediv, "sdiv", "fdiv")
 _operator(operator.and_, "and_")
 _operator(operator.xor, "xor")
 _operator(operator.or_, "or_")
+_operator(operator.lshift, "shl")
 _operator(operator.rshift, "lshr")
 
 load = intrinsic(_load)
+load_like = intrinsic(_load_like)
 store = intrinsic(_store)
+transpose = intrinsic(_transpose)
+converted = intrinsic(_converted)
+viewed = intrinsic(_viewed)
 load_strided = intrinsic(_load_strided)
-store_strided = intrinsic(_store_strided)
 load_word = intrinsic(_load_word)
-store_word = intrinsic(_store_word)
 any_negative = intrinsic(_any_negative)
 less_bits = intrinsic(_less_bits)
 # filled(like, value): `value` in every lane of a vector of the same type as `like`.
 filled = _binary(lambda builder, vector, like, value: value)
-# where_less(a, b, then, otherwise), and the same for equality.
+# where_less(a, b, then, otherwise), and the same for equality. The pairs may differ in type.
 where_less = _where("<")
 where_equal = _where("==")
 minimum = _binary(lambda build, kind, a, b: build.select(_compare(build, kind, "<", a, b), a, b))
@@ -241,5 +322,7 @@ absolute = _unary(_absolute)
 rint = _unary(_llvm("rint"))
 add_saturated = _binary(_llvm("sadd.sat"))
 subtract_saturated = _binary(_llvm("ssub.sat"))
-# On lanes read as unsigned: a - b, or zero where b is larger.
+# These read lanes as unsigned. The last is a - b, or zero where b is larger.
+unsigned_minimum = _binary(_llvm("umin"))
+unsigned_maximum = _binary(_llvm("umax"))
 subtract_to_zero = _binary(_llvm("usub.sat"))

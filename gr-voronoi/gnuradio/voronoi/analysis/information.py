@@ -25,7 +25,7 @@ from ..constellations.shaped_qam import ShapedQam
 from ..constellations.trellis import TrellisConstellation
 from ..support.arrays import Bits, Floats, Symbols, noise_power
 from .sampling import sampled_rates
-from .shaped_rates import shaped_rates
+from .shaped_rates import shaped_point_rates, shaped_rates
 from .simulation import Simulation, generator_for
 from .trellis_rates import trellis_rates
 
@@ -117,18 +117,32 @@ def rate_moments(
     generator: np.random.Generator,
 ) -> Floats:
     """What `batch_moments` gives, for symbols from any channel."""
-    labels, half = points._labeling(labeling), points.dimension // 2
-    if isinstance(points, TrellisConstellation):
-        rates = trellis_rates(points, labeling, sent, received, noise)
-    elif points.bits_per_point <= _MOST_BITS_TO_LIST or not is_on_grid(points):
-        rates = listed_rates(labels, bits, received, noise)
-    else:
-        rates = sampled_rates(points, labeling, bits, received, noise, generator)
+    rates = point_rates(points, labeling, bits, sent, received, noise, generator)
+    half = points.dimension // 2
     excess = (np.abs(received - sent).reshape(-1, half) ** 2).mean(axis=1) / noise - 1
     columns = np.column_stack(
         [np.ones(len(bits)), excess, np.insert(rates, 2, rates[:, 2:].sum(axis=1), 1) / half]
     )
     return np.einsum("pi,pj->ij", columns, columns)
+
+
+def point_rates(
+    points: Constellation,
+    labeling: str,
+    bits: Bits,
+    sent: Symbols,
+    received: Symbols,
+    noise: float,
+    generator: np.random.Generator,
+) -> Floats:
+    """(points, 2 + levels): each point's share of the MI, the GMI and the levels, in bits."""
+    if isinstance(points, ShapedQam):
+        return shaped_point_rates(points, labeling, sent, received, noise)
+    if isinstance(points, TrellisConstellation):
+        return trellis_rates(points, labeling, sent, received, noise)
+    if points.bits_per_point <= _MOST_BITS_TO_LIST or not is_on_grid(points):
+        return listed_rates(points._labeling(labeling), bits, received, noise)
+    return sampled_rates(points, labeling, bits, received, noise, generator)
 
 
 def check_measurable(points: Constellation) -> None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..constellations.labeling import LabelingName
 from ..constellations.shaped_qam import ShapedQam
-from ..support.arrays import SNR_LIMITS_DB, Array, noise_power
+from ..support.arrays import SNR_LIMITS_DB, Array, Floats, Symbols, noise_power
 
 # The noise, in standard deviations, at which the integrals are sampled.
 _NOISE = np.linspace(-7, 7, 141)
@@ -65,8 +67,39 @@ def _doubts(points: ShapedQam, labeling: str, snr_db: float) -> tuple[float, flo
         sums = np.einsum("snc,sc->sn", weights, known[:, None] == known)
         return float(-2 * prior @ np.log2(sums) @ density / density.sum())
 
+    return _summed(surprise, numbers, _planes(points, labeling))
+
+
+def shaped_point_rates(
+    points: ShapedQam, labeling: str, sent: Symbols, received: Symbols, noise: float
+) -> Floats:
+    """(symbols, 2 + levels): each symbol's share of the MI, the GMI and the levels, in bits."""
+    numbers, planes = np.flatnonzero(points._probabilities), _planes(points, labeling)
+    places = (numbers - (len(points._probabilities) - 1) / 2) * points._spacing
+    prior, entropies = np.log(points._probabilities[numbers]), [points._entropy(p) for p in planes]
+
+    def batch(first: int) -> Floats:
+        x, y = (each[first : first + 4096].view(np.float32)[:, None] for each in (sent, received))
+        own, logs = abs(x - places).argmin(axis=1), prior - (y - places) ** 2 / noise
+        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+
+        def surprise(known: Array) -> Floats:
+            sums = (weights * (known[own, None] == known)).sum(axis=1)
+            return -np.log2(sums).reshape(-1, 2).sum(axis=1)
+
+        *whole, levels = _summed(surprise, numbers, planes)
+        return np.column_stack(np.broadcast_arrays(*whole, *levels))
+
+    doubts = np.vstack([batch(first) for first in range(0, len(sent), 4096)])
+    return np.array([entropies[-1], entropies[-1], *np.diff(entropies)]) - doubts
+
+
+def _summed(
+    surprise: Callable[[Array], Any], numbers: Array, planes: list[int]
+) -> tuple[Any, Any, list[Any]]:
+    """The three doubts, from -log2 of the weight of the numbers that agree with the sent one."""
     nothing, label_doubt, level_doubts = surprise(0 * numbers), 0.0, []
-    for before, after in itertools.pairwise(_planes(points, labeling)):
+    for before, after in itertools.pairwise(planes):
         earlier, own = numbers % 2**before, numbers % 2**after >> before
         bits = [(own ^ own >> 1) >> place & 1 for place in range(after - before)]
         label_doubt += sum(surprise(bit) - nothing for bit in bits)

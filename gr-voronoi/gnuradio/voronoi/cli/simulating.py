@@ -81,12 +81,18 @@ def add_receiver(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the most at one SNR (default: 1500 codewords' worth)",
     )
+    add_decoder(parser).add_argument(
+        "--receiver", help="default, or paper: --llr ball --algorithm flooding"
+    )
+
+
+def add_decoder(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("receiver", argument_default=UNSET)
-    group.add_argument("--receiver", help="default, or paper: --llr ball --algorithm flooding")
     group.add_argument("--llr", help="exact, maxlog, ball, or ball:R2,r")
     group.add_argument("--algorithm", help="fast, sum-product or flooding")
     group.add_argument("--max-iterations", type=count, metavar="N", help="default: 50")
     group.add_argument("--detector", help="lattice, or ml for up to 2^17 points")
+    return group
 
 
 def add_run(parser: argparse.ArgumentParser, *, has_files: bool = True) -> None:

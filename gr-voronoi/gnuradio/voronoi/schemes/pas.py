@@ -219,9 +219,23 @@ class PasScheme(Scheme):
             for level in zip(*outcomes)
         ]
 
-    def _frame(
+    def _decode_levels(
         self, symbols: Symbols, detection: Detection, decoding: Decoding
-    ) -> tuple[Bits, list[Decoded]]:
+    ) -> list[Bits]:
+        """These are label bits, before the matcher is undone and after any outer code."""
+        rows = []
+        for frame in symbols.reshape(-1, self.symbols):
+            numbers = self._decode_numbers(frame, detection, decoding)[0]
+            rest = numbers >> self._coded_planes
+            planes = (rest ^ rest >> 1) >> np.arange(8, dtype=np.uint8)[:, None] & 1
+            bits = [*(layer.row(numbers) for layer in self._layers), planes.reshape(-1)]
+            rows.append([row[: level.info_bits] for row, level in zip(bits, self.levels)])
+        return [np.array(level) for level in zip(*rows)]
+
+    def _decode_numbers(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, Bits, list[Decoded], list[tuple[int, bool]]]:
+        """A frame's coordinates, the data on its steering bits, and what its codes reported."""
         (first, *later), points = self._layers, self.constellation
         numbers, shift = np.zeros(first.length, np.uint8), self._coded_planes
 
@@ -253,6 +267,12 @@ class PasScheme(Scheme):
             shift += 1
         if 2 * shift < points.bits_per_point:
             numbers += decided(shift) * np.uint8(1 << shift)
+        return numbers, data, outcomes, repairs
+
+    def _frame(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[Bits, list[Decoded]]:
+        numbers, data, outcomes, repairs = self._decode_numbers(symbols, detection, decoding)
         mask = np.uint8(self._amplitudes - 1)
         # Wrong counts betray nearly every wrong amplitude, also on a level with no code.
         bits, is_intact = self._matcher.unmatch((numbers ^ (numbers <= mask) * mask) & mask)
@@ -261,5 +281,6 @@ class PasScheme(Scheme):
             total = np.array([sum(corrected)], np.int32)
             outcomes.append(Decoded(bits[:0], total, np.array([all(decoded) and is_intact])))
         else:
+            outcome = outcomes[-1]
             outcomes[-1] = dataclasses.replace(outcome, converged=outcome.converged & is_intact)
         return np.append(bits, data), outcomes

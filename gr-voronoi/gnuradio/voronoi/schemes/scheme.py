@@ -139,6 +139,13 @@ class Scheme(abc.ABC):
             ]
         return bits.reshape(-1), reports
 
+    def _decode_levels(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> list[Bits]:
+        """For each level, its (frames, info_bits) bits as decoded, to count their errors."""
+        ends = np.cumsum([level.info_bits for level in self.levels])
+        return np.split(self._decode(symbols, detection, decoding)[0], ends[:-1], axis=1)
+
     def _batches(self, frames: int) -> Iterator[slice]:
         size = max(1, _BATCH_SYMBOLS // self.symbols)
         return (slice(first, first + size) for first in range(0, frames, size))

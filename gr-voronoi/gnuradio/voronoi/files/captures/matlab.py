@@ -107,7 +107,8 @@ def write(file: IO[bytes], heading: Heading) -> contextlib.AbstractContextManage
     savemat = need("scipy.io").savemat
 
     def save(samples: Array) -> None:
-        savemat(file, {heading.variable: samples, **heading.variables}, oned_as="column")
+        others = {name: np.transpose(value) for name, value in heading.variables.items()}
+        savemat(file, {heading.variable: samples, **others}, oned_as="column")
 
     return collecting(heading, save, "give --format mat73")
 
@@ -122,7 +123,7 @@ def write_hdf5(file: IO[bytes], heading: Heading) -> Iterator[Put]:
                 _classed(root.create_dataset(name, data=text[:, None]), "char")
                 root[name].attrs["MATLAB_int_decode"] = np.int32(2)
             else:
-                array = np.atleast_2d(np.asarray(value).T)
+                array = np.atleast_2d(value)
                 kind = {"float64": "double", "float32": "single"}.get(array.dtype.name)
                 _classed(root.create_dataset(name, data=array), kind or array.dtype.name)
         rows = heading.polarisations

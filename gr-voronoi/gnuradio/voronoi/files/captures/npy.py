@@ -101,9 +101,13 @@ def write(file: IO[bytes], heading: Heading) -> Iterator[Put]:
     write_header((file.tell() - start) // (8 * heading.polarisations))
 
 
+def _flat(array: Array) -> Array:
+    return array[0] if array.shape[:-1] == (1,) else array
+
+
 def write_archive(file: IO[bytes], heading: Heading) -> contextlib.AbstractContextManager[Put]:
     def save(samples: Array) -> None:
-        rows = samples[:, 0] if heading.polarisations == 1 else samples.T
-        np.savez(file, **{heading.variable: rows}, **heading.variables)
+        arrays = {heading.variable: samples.T, **heading.variables}
+        np.savez(file, **{name: _flat(np.asarray(value)) for name, value in arrays.items()})
 
     return collecting(heading, save, "write .npy or SigMF")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import itertools
+import math
 import os
 import sys
 import tempfile
@@ -160,9 +161,15 @@ class Capture:
         return self.samples.astype(dtype or np.complex64, copy=bool(copy))
 
 
-def gathered(reader: CaptureReader) -> Capture:
+def gathered(reader: CaptureReader, most: float = math.inf) -> Capture:
+    """All that is left to read, if it is at most `most` samples in each polarisation."""
+    chunks, length = [np.empty((reader.polarisations, 0), np.complex64)], 0
     try:
-        samples = np.hstack([np.empty((reader.polarisations, 0), np.complex64), *reader])
+        for chunk in reader:
+            chunks.append(chunk)
+            if (length := length + chunk.shape[1]) > most:
+                raise ValueError(f"{reader.name} has over {most} samples; cut it into parts")
+        samples = np.hstack(chunks)
     except MemoryError:
         raise ValueError(f"{reader.name} does not fit in memory; cut it into parts") from None
     if not samples.size:

@@ -103,7 +103,7 @@ class Heading:
     Attributes:
         sample_type: how the values handed to the format are stored: cf32, ci16, ci8 or cu8.
         variable: the samples' name, in formats that hold several arrays.
-        extras: further arrays for those formats.
+        extras: further strings, or arrays with a row for each polarisation, for those formats.
     """
 
     polarisations: int

@@ -1,0 +1,54 @@
+"""The symbols that a lab sends, with their bits and the scheme's name.
+
+What the format of the symbols cannot hold goes into files beside them.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..support.arrays import Bits
+from ..support.text import read_text
+from .atomic import checked_target, replacing
+from .captures import Capture, read_capture
+from .captures.raw import SAMPLE_TYPES
+from .captures.source import METADATA_VERSION, Reading
+from .captures.writer import WITH_METADATA, WITH_VARIABLES
+
+_BITS, _NOTES = ".bits", ".json"
+
+
+@contextlib.contextmanager
+def companions(path: str, kind: str, bits: Bits, notes: dict[str, Any]) -> Iterator[list[str]]:
+    """The files beside `path`, and their names. They appear if the block ends well."""
+    contents = {} if kind in WITH_VARIABLES else {_BITS: bits.tobytes()}
+    if kind not in WITH_METADATA:
+        fields = {"format_version": METADATA_VERSION, **notes, "format": kind}
+        contents[_NOTES] = json.dumps(fields, indent=1).encode() + b"\n"
+    with contextlib.ExitStack() as stack:
+        for ending, data in contents.items():
+            stack.enter_context(replacing(checked_target(path + ending))).write(data)
+        yield [path + ending for ending in contents]
+
+
+def read_reference(path: str, polarisations: int | None) -> tuple[Capture, dict[str, Any]]:
+    """The symbols and their notes. `polarisations` serves for raw symbols with no notes."""
+    beside, notes = Path(path + _NOTES).expanduser(), {}
+    if beside.is_file():
+        text = read_text(beside, "notes of the reference", 2**20)
+        notes = Reading(str(beside), salvage=False).unpacked(text)
+    is_raw = (notes.get("format") or path.rpartition(".")[2].lower()) in SAMPLE_TYPES
+    try:
+        capture = read_capture(
+            path,
+            format=notes.get("format"),
+            polarisations=notes.get("polarisations", polarisations if is_raw else None),
+        )
+    except ValueError as error:  # Its advice names options that apply to the capture.
+        cause = str(error).partition("; ")[0]
+        raise ValueError(f"{cause}; the reference must be a file that encode wrote") from None
+    return capture, {**notes, **capture.metadata}

@@ -16,8 +16,9 @@ parameters:
         'Trellis8-12:hybrid', 'Trellis256-12:hybrid', 'Trellis256-12:hybrid:1/4,9/10']
 -   id: snr_db
     label: SNR (dB)
-    dtype: real
+    dtype: raw
     default: '18.0'
+    options: ['18.0', '"auto"']
 -   id: llr
     label: LLR Rule
     dtype: string
@@ -60,7 +61,7 @@ outputs:
 
 asserts:
 - ${ voronoi._is_valid.multilevel_scheme_name(scheme) }
-- ${ voronoi._is_valid.snr_db(snr_db) }
+- ${ voronoi._is_valid.snr_db_or_auto(snr_db) }
 - ${ voronoi._is_valid.llr_rule(llr) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
 
@@ -83,7 +84,7 @@ documentation: |-
 
     Parameters
     - Scheme: a multilevel one, such as E8-24:hybrid, E8-48:sp:0,0,4/5 or E8-24:hybrid:code=my.alist. Pick one or type any other; both ends need the same.
-    - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
+    - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running. "auto", in quotes, estimates it from each frame, and adds snr_db to the statistics.
     - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.
     - Max Iterations: decoding stops earlier when every check holds.
     - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.

@@ -23,7 +23,7 @@ from .codes import frame_length
 from .error_counter import window_bits
 from .levels import level_sizes
 from .mapping import check_level
-from .schemes import multilevel_scheme
+from .schemes import multilevel_scheme, snr_or_auto
 
 
 @functools.lru_cache(maxsize=1)
@@ -56,6 +56,7 @@ _is_valid = types.SimpleNamespace(
     snr_db=_passes(checked_snr_db),
     iterations=_passes(Decoding.of),
     seed=_passes(seeded),
+    snr_db_or_auto=_passes(snr_or_auto),
     frame_length=_passes(frame_length),
     level_sizes=_passes(level_sizes),
     window=_passes(window_bits),

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from ..links.modem.air import Air
 from ..links.modem.labels import with_outer_code
 from ..links.modem.layout import checked_pilot_spacing
+from ..links.modem.receiver import checked_threads
 from ..links.modem.transmitter import checked_backoff_db
 from ..support.names import one_of
 
@@ -30,5 +31,6 @@ GRC_CHECKS: dict[str, Callable[..., object]] = {
     "expected_scheme": lambda name: name == "" or with_outer_code(name),
     "pilot_spacing": checked_pilot_spacing,
     "backoff_db": checked_backoff_db,
+    "receiver_threads": checked_threads,
     "timeout": checked_timeout,
 }

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .. import schemes
 from ..codes.ldpc import Decoding
 from ..constellations.detection import Detection
+from ..dsp.decisions import estimated_snr_db
 from ..schemes import Scheme
 from ..schemes.scheme import FrameReport
-from ..support.arrays import Bits, Symbols
+from ..support.arrays import Bits, Symbols, checked_snr_db
 from .base import FramedBlock, bit_port, symbol_port
 from .messages import SnrBlock, StatsPort
 
@@ -27,18 +30,30 @@ class encoder(FramedBlock):
         return self._scheme.encode(bits)
 
 
+def snr_or_auto(snr_db: float | str) -> float | None:
+    """None stands for "auto"."""
+    if not isinstance(snr_db, str):
+        return checked_snr_db(snr_db)
+    if snr_db.strip().lower() != "auto":
+        raise ValueError(f'the SNR must be a number of dB or "auto", not the text {snr_db!r}')
+    return None
+
+
 class decoder(SnrBlock):
     """Symbols in, information bits out. The options are those of `Scheme.decode`.
 
     For each frame of a coded scheme, the port `stats` sends a dictionary with `frame`,
     `iterations` (the most that a codeword took) and `converged` (whether all did). An outer
     code adds `outer_decoded` and `corrected`.
+
+    With snr_db="auto" each frame's SNR is estimated from its own symbols. `snr_db()` then gives
+    the latest estimate, and `stats` adds `snr_db`.
     """
 
     def __init__(
         self,
         scheme: str | Scheme,
-        snr_db: float,
+        snr_db: float | str,
         *,
         llr: str = "exact",
         max_iterations: int = 50,
@@ -48,7 +63,7 @@ class decoder(SnrBlock):
         self._scheme, self._detector = self._checked(scheme), detector
         self._llr, self._decoding = llr, Decoding.of(max_iterations, algorithm)
         super().__init__(
-            snr_db,
+            snr_db,  # type: ignore[arg-type]
             [symbol_port(self._scheme.symbols)],
             [bit_port(self._scheme.info_bits)],
             pad=False,
@@ -59,9 +74,27 @@ class decoder(SnrBlock):
     def _checked(scheme: str | Scheme) -> Scheme:
         return schemes.scheme(scheme)
 
+    def set_snr_db(self, snr_db: float | str) -> None:
+        """A number, or "auto". Takes effect from the next frame that the block starts."""
+        fixed = snr_or_auto(snr_db)
+        self._snr_db = getattr(self, "_snr_db", 0.0) if fixed is None else fixed
+        self._is_auto = fixed is None
+
     def _process(self, symbols: Symbols) -> Bits:
-        detection = Detection.at(self._snr_db, self._llr, self._detector)
-        bits, self._reports = self._scheme._receive(symbols, detection, self._decoding)
+        self._reports: list[FrameReport] = []
+        self._estimates: list[float] = []
+        if not self._is_auto:
+            return self._decoded(symbols, self._snr_db)
+        frames = symbols.reshape(-1, self._scheme.symbols)
+        self._estimates = [estimated_snr_db(self._scheme, frame) for frame in frames]
+        if self._is_auto:  # Unless a number was set meanwhile.
+            self._snr_db = self._estimates[-1]
+        return np.concatenate(list(map(self._decoded, frames, self._estimates)))
+
+    def _decoded(self, symbols: Symbols, snr_db: float) -> Bits:
+        detection = Detection.at(snr_db, self._llr, self._detector)
+        bits, reports = self._scheme._receive(symbols, detection, self._decoding)
+        self._reports += reports
         return bits
 
     def _after_work(self) -> None:
@@ -71,7 +104,8 @@ class decoder(SnrBlock):
             if report.iterations or report.outer_decoded is not None
         ]
         self._failed_frames += sum(report.has_failed for report in coded)
-        self._stats.publish_frames([self._fields(report) for report in coded])
+        extras = [{"snr_db": snr_db} for snr_db in self._estimates] or [{}] * len(coded)
+        self._stats.publish_frames([self._fields(r) | extra for r, extra in zip(coded, extras)])
 
     def _fields(self, report: FrameReport) -> dict[str, Any]:
         fields = {

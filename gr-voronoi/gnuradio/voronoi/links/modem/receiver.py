@@ -65,6 +65,10 @@ Event = Frame | LockLost
 _Steps = Generator[float, None, None]
 
 
+def checked_threads(threads: int) -> int:
+    return checked_count(threads, "threads", 1, MOST_THREADS)
+
+
 class Receiver:
     """Its results do not depend on how the stream is cut, or on the number of threads.
 
@@ -81,7 +85,7 @@ class Receiver:
         threads: int = 1,
     ) -> None:
         self._air, self._schemes, self._front = air, schemes, FrontEnd(air)
-        self._threads = checked_count(threads, "threads", 1, MOST_THREADS)
+        self._threads = checked_threads(threads)
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
         self.store = SampleStore(air.polarisations, undoing)
         self._events: list[Future[Frame] | Event] = []

@@ -114,7 +114,10 @@ def _weigh_tiles(
     for code in range(16):
         for place in range(4):
             shares[code] ^= (code >> place & 1) * checks[place & 1] << place // 2
-    never, flips, pending = -np.inf if max_log else 0.0, np.empty(int(math.log2(checks[0])) + 2), 0
+    span = 1
+    while shares.max() >> span:
+        span += 1
+    never, flips, pending = -np.inf if max_log else 0.0, np.empty(span), 0
     for i in range(0, len(nearest), 2):
         code = tile_code(nearest[i], nearest[i + 1], odd)
         pending = pending >> 2 ^ shares[code & 15]
@@ -133,10 +136,10 @@ def _weigh_tiles(
                 weight = a + b if max_log else a * b
                 if changed >> 4:
                     wrong[starts[i] + 1] = _either(wrong[starts[i] + 1], weight, max_log)
-                for delay in range(len(flips)):
+                for delay in range(span):
                     if shares[changed & 15] >> delay & 1:
                         flips[delay] = _either(flips[delay], weight, max_log)
-        for delay in range(min(len(flips), len(nearest) - i)):
+        for delay in range(min(span, len(nearest) - i)):
             wrong[starts[i + delay]] = _just_one(wrong[starts[i + delay]], flips[delay], max_log)
 
 

@@ -61,3 +61,22 @@ def test_it_clears_the_floor_counts_it_and_loses_only_a_ruined_frame(name, snr_d
 def test_no_frames_give_no_bits():
     scheme = voronoi.scheme("E8-24:hybrid:outer=auto")
     assert len(scheme.decode(scheme.encode(np.zeros(0, np.uint8)), 20)) == 0
+
+
+@pytest.mark.parametrize("algorithm", ["fast", "sum-product"])
+@pytest.mark.parametrize("code", ["2/3short", "2/3short-s600-p200"])
+def test_a_codeword_that_is_all_but_decoded_does_not_cost_the_frame(code, algorithm, rng):
+    """Stopping early leaves a few wrong bits, as a trapping set does."""
+    scheme = voronoi.scheme(f"E8-24:hybrid:{code}:outer=auto")
+    bits = random_bits(rng, scheme.info_bits)
+    sent = scheme._outer.encode(bits[None])[0]
+    received = voronoi.awgn(scheme.encode(bits), 18.3, seed=1)
+    rescued = []
+    for most in range(1, 20):
+        options = Receiver(algorithm=algorithm, max_iterations=most).at(18.3)
+        decoded, (report,) = scheme._receive(received, *options)
+        if report.outer_decoded and report.converged == [False]:
+            assert np.array_equal(decoded, bits)
+            rescued.append(np.sum(scheme._inner._receive(received, *options)[0] != sent))
+    # Errors after re-encoding; the outer code corrects about 110.
+    assert max(rescued) > 500

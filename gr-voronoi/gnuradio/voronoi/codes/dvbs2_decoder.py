@@ -66,8 +66,10 @@ class FastDecoder:
         self._edges, self._bounds = np.array(edges, np.int32), np.array(bounds, np.int32)
         self._resting = np.array([resting[group] for group in sorted(resting)], np.int32)
 
-    def decode(self, llrs: Llrs, max_iterations: int) -> tuple[Bits, Integers, NDArray[np.bool_]]:
-        """Information bits, iterations used, and whether each codeword converged."""
+    def decode(
+        self, llrs: Llrs, max_iterations: int
+    ) -> tuple[Bits, Integers, NDArray[np.bool_], Bits]:
+        """The fields of a `Decoded`."""
         return _decode(llrs, self._k, self._edges, self._bounds, self._resting, max_iterations)
 
 
@@ -301,11 +303,21 @@ def _load_totals(
 
 
 @kernel
+def _decide_all(totals: Array, k: int, resting: Integers, word: Bits) -> None:
+    info_groups, q = k // GROUP, (len(word) - k) // GROUP
+    for group in range(len(resting)):
+        first, step = (group * GROUP, 1) if group < info_groups else (k + group - info_groups, q)
+        for lane in range(GROUP):
+            at = group * _STRIDE + np.uint32(resting[group] + lane) % np.uint32(GROUP)
+            word[np.uint32(first + lane * step)] = totals[np.uint32(at)] < 0
+
+
+@kernel
 def _decode(
     llrs: Llrs, k: int, edges: Integers, bounds: Integers, resting: Integers, max_iterations: int
-) -> tuple[Bits, Integers, NDArray[np.bool_]]:
+) -> tuple[Bits, Integers, NDArray[np.bool_], Bits]:
     count, n = llrs.shape
-    bits = np.empty((count, k), np.int8)
+    bits, guesses, failed = np.empty((count, k), np.int8), np.empty((count, n), np.uint8), 0
     iterations, converged = np.empty(count, np.int32), np.empty(count, np.bool_)
     steps, parity = aligned(n + _WIDTH, np.int8), new_tile(len(bounds) + 1, PADDED, np.int8)
     totals = aligned(len(resting) * _STRIDE, np.int8)
@@ -327,4 +339,7 @@ def _decode(
                 strip = min(start, GROUP - _WIDTH)
                 total = _load_turned(totals, group * _STRIDE, resting[group] + strip)
                 simd.store(bits, word * k + group * GROUP + strip, total >> 7)
-    return bits.view(np.uint8), iterations, converged
+        if not converged[word]:
+            _decide_all(totals, k, resting, guesses[failed])
+            failed += 1
+    return bits.view(np.uint8), iterations, converged, guesses[:failed]

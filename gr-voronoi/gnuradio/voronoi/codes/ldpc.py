@@ -19,10 +19,16 @@ MOST_ITERATIONS = 10_000
 
 @dataclasses.dataclass(frozen=True)
 class Decoding:
-    """How codewords are decoded. Make one with `of`, which checks the values."""
+    """How codewords are decoded. Make one with `of`, which checks the values.
+
+    Attributes:
+        keeps_guesses: where a decoder did not converge, later levels rest on its own decisions, and
+            not on the re-encoded information bits, of which one wrong spoils thousands.
+    """
 
     max_iterations: int = 50
     algorithm: str = "fast"
+    keeps_guesses: bool = False
 
     @classmethod
     def of(cls, max_iterations: int = 50, algorithm: str = "fast") -> Decoding:
@@ -40,11 +46,13 @@ class Decoded:
         bits: (codewords, k) information bits.
         iterations: spent on each codeword.
         converged: for each, whether every bit was decided and every check holds.
+        guesses: (those that did not converge, n) decided bits.
     """
 
     bits: Bits
     iterations: Integers
     converged: NDArray[np.bool_]
+    guesses: Bits = dataclasses.field(default_factory=lambda: np.empty((0, 0), np.uint8))
 
 
 class LdpcCode(abc.ABC):
@@ -96,4 +104,4 @@ class LdpcCode(abc.ABC):
         starts, columns = self._checks.starts, self._checks.columns
         most, is_flooding = decoding.max_iterations, decoding.algorithm == "flooding"
         words, spent, converged = decode_sum_product(llrs, starts, columns, most, is_flooding)
-        return Decoded(words.take(self.info_positions, axis=1), spent, converged)
+        return Decoded(words.take(self.info_positions, axis=1), spent, converged, words[~converged])

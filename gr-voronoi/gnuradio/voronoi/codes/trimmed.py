@@ -54,7 +54,11 @@ class TrimmedCode(LdpcCode):
 
     def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
         decoded = self._mother._decode(_scattered(llrs, self._sent, self._blank), decoding)
-        return dataclasses.replace(decoded, bits=gathered(decoded.bits, self._sent[: self.k]))
+        return dataclasses.replace(
+            decoded,
+            bits=gathered(decoded.bits, self._sent[: self.k]),
+            guesses=gathered(decoded.guesses, self._sent),
+        )
 
 
 @kernel

@@ -109,4 +109,8 @@ class MultilevelScheme(Scheme):
             shares.append(info.reshape(frames, level.info_bits))
             if number < len(self.levels):
                 earlier.append(self._labels(level, shares[-1]))
+                if level.code and decoding.keeps_guesses:
+                    earlier[-1].reshape(-1, level.code.n)[~outcomes[-1].converged] = outcomes[
+                        -1
+                    ].guesses
         return np.hstack(shares), outcomes

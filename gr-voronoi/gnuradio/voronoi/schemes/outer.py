@@ -70,6 +70,8 @@ class OuterScheme(Scheme):
         self, y: ArrayLike, detection: Detection, decoding: Decoding
     ) -> tuple[Bits, list[FrameReport]]:
         symbols = as_symbols(y, self.symbols, f"frame of {self.name}")
+        # A decoder that is stuck on a few bits then leaves few errors, which can be corrected.
+        decoding = dataclasses.replace(decoding, keeps_guesses=True)
         bits, reports = self._inner._receive(symbols, detection, decoding)
         frames = bits.reshape(-1, self._outer.n)
         corrected, decoded = self._outer.correct(frames)

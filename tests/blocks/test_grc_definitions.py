@@ -72,6 +72,9 @@ def test_every_bad_parameter_turns_its_block_red(tmp_path):
         "strength": "6y76",
         "sizes": "(8, 0)",
         "llr": "ball:9,2",
+        "link": "single:span=3",
+        "launch_dbm": "100",
+        "threads": "0",
     }
     wanted = [
         (kind, {entry["id"]: bad[entry["id"]]})

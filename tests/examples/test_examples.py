@@ -11,6 +11,7 @@ HEADLESS = {
     "bicm_gr_fec": (["E8-48 BICM"], 902 * 40, (0, 0)),
     "mlcm_stages_gr_fec": (["E8-24 MLCM"], 4502 * 40, (1e-4, 1.81e-3)),
     "dvbs2_gr_dtv": (["E8-48 BICM"], 58320 * 40, (0, 0)),
+    "fiber_link": (["E8-24 over 800 km"], 172800 * 10, (0, 1e-4)),
 }
 
 DRIVE_QT = """

@@ -58,8 +58,8 @@ _BLOCKS = {
     "receiver": "blocks.receiver",
     "error_counter": "blocks.error_counter",
 }
-# `_is_valid` serves the asserts of the GRC definitions.
-_HOMES = {**_ARRAY_API, **_BLOCKS, "_is_valid": "blocks.grc_checks"}
+# `_is_valid` and `_ports` serve the GRC definitions.
+_HOMES = {**_ARRAY_API, **_BLOCKS, "_is_valid": "blocks.grc_checks", "_ports": "blocks.fiber"}
 
 __all__ = list(_ARRAY_API)
 

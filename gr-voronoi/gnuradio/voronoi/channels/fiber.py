@@ -132,7 +132,7 @@ class Fiber:
         sample_rate = checked_number(sample_rate, "sample_rate in Hz", 1e6, 1e15)
         power_w, band_hz = _power(rows), 0.0
         if power_w and self.gamma_per_w_km:
-            band_hz = _band(rows, sample_rate, warn=not backward)
+            band_hz = occupied_band(rows, sample_rate, warn=not backward)
         lengths = rule.lengths(self, len(rows), power_w, band_hz, warn=not backward)
         solver = SplitStep(
             self, rows.shape, sample_rate, lengths, threads=threads, backward=backward
@@ -206,7 +206,7 @@ def _power(field: Symbols) -> float:
     return float(max(power.mean(), power.max() / _CREST))
 
 
-def _band(field: Symbols, sample_rate: float, warn: bool) -> float:
+def occupied_band(field: Symbols, sample_rate: float, warn: bool) -> float:
     """The width of a flat spectrum with the same spread as the field's."""
     spectrum = (np.abs(np.fft.fft(field)).astype(float) ** 2).sum(axis=0)
     spectrum /= spectrum.sum()

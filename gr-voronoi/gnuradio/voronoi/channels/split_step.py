@@ -38,6 +38,10 @@ def dispersion_phasors(frequencies_hz: Floats, beta2_s2: float) -> Array:
     return np.exp(0.5j * beta2_s2 * (2 * np.pi * frequencies_hz) ** 2)
 
 
+def checked_threads(threads: int) -> int:
+    return checked_count(threads, "threads", 1, 1024)
+
+
 def keyed_generator(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
@@ -121,9 +125,10 @@ class SplitStep:
         if fiber.pmd_ps_sqrt_km and rows == 1 and not backward:
             raise ValueError("PMD needs two polarisations; give two, or pmd_ps_sqrt_km=0")
         self._fiber, self._backward = fiber, backward
-        self._threads = min(checked_count(threads, "threads", 1, 1024), rows)
+        self._threads = min(checked_threads(threads), rows)
         self._transforms = Transforms(rows, samples, fiber.spans * len(lengths))
         self.field = self._transforms.time
+        self._kerr: Callable[..., int] = _kerr_one if rows == 1 else _kerr_two
 
         ends, sign = np.cumsum(lengths), -1 if backward else 1
         weights = np.diff(fiber._effective_km(np.append(0, ends)))
@@ -147,6 +152,12 @@ class SplitStep:
             # The coefficient gives the mean of a Maxwell distribution; plates add in squares.
             delay = fiber.pmd_ps_sqrt_km * 1e-12 * math.sqrt(3 * math.pi / 8 * plate_km)
             self._plate = np.exp(1j * np.pi * delay * np.outer([1, -1], frequencies)).astype("F")
+
+    def compile(self) -> None:
+        """Now, so that a stream's first samples need not wait for it."""
+        reals = [np.zeros(2, np.float32) for _ in self.field]
+        self._kerr(*reals, _F(0))
+        _multiply(reals[0], reals[0])
 
     def cross_span(self, number: int, seed: int = 0, start: int = 0) -> None:
         """`start` is the place of the field's first sample in its stream."""
@@ -178,7 +189,6 @@ class SplitStep:
         part = slice(samples * thread // self._threads, samples * (thread + 1) // self._threads)
         reals = [row[part].view(np.float32) for row in self.field]
         spectra = [row.view(np.float32) for row in transforms.spectrum]
-        kerr: Callable[..., int] = _kerr_one if count == 1 else _kerr_two
         for step, table in enumerate(self._tables):
             has_plates = step in self._plate_steps
             if has_plates:
@@ -195,7 +205,7 @@ class SplitStep:
                 transforms.inverse[row]()
             if step < len(self._turns):
                 meet()
-                if kerr(*reals, self._turns[step]):
+                if self._kerr(*reals, self._turns[step]):
                     self._turn_peaks(self.field[:, part], self._turns[step])
                 meet()
         for row in rows if self._noise else ():

@@ -14,6 +14,7 @@ class Spreading:
     Attributes:
         slots: symbols that a point takes in each of its lanes.
         group: symbols after which every lane has had as many.
+        lanes: the link's.
     """
 
     def __init__(self, link: FiberLink, dimension: int) -> None:
@@ -28,14 +29,14 @@ class Spreading:
             left //= width
             widths.append(width)
         polarisations, channels = widths
-        self.slots, self.group, self._lanes = left, left * link.lanes, link.lanes
+        self.slots, self.group, self.lanes = left, left * link.lanes, link.lanes
         self._tiles = (link.channels // channels, link.polarisations // polarisations)
         self._widths = (channels, polarisations)
 
     def spread(self, symbols: Array) -> Array:
         """(lanes, symbols) for flat symbols in whole groups."""
         tiles = symbols.reshape(-1, *self._tiles, self.slots, *self._widths)
-        return tiles.transpose(1, 4, 2, 5, 0, 3).reshape(self._lanes, -1)
+        return tiles.transpose(1, 4, 2, 5, 0, 3).reshape(self.lanes, -1)
 
     def gather(self, lanes: Array) -> Array:
         """The inverse of `spread`."""

@@ -110,7 +110,7 @@ def _equalised(link: FiberLink, samples: Symbols, places: Array, known: Symbols)
         symbols = equaliser.filtered(samples, weights, taps, count, 2)
         if link.pilot_spacing:
             products = (symbols[:, places] * known.conj()).sum(axis=0)
-            phases = phase.tracked(products, np.arange(len(places), dtype=float))
+            phases, _ = phase.tracked(products, np.arange(len(places), dtype=float))
     if link.pilot_spacing:
         symbols = phase.derotated(symbols, phase.interpolated(places.astype(float), phases, count))
     gains = (symbols[:, places] * known.conj()).sum(axis=1) / (np.abs(known) ** 2).sum(axis=1)

@@ -1,0 +1,106 @@
+"""Blocks that work through a stream in overlapping windows, and give all of it back at its end."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gnuradio import gr
+
+from ..dsp.chunks import Chunked
+from ..support.arrays import Array, Symbols
+from .base import WORK_CALLED_PRODUCE, WORK_DONE, Block, log, symbol_port
+
+_PORT = symbol_port(1)
+
+
+class ChunkedBlock(Block):
+    """Runs a stage. A tag on the first input lands on the matching item of every output.
+
+    Attributes:
+        dropped_items: what other inputs held when one ended. It is also logged.
+    """
+
+    def __init__(self, stage: Chunked) -> None:
+        super().__init__([_PORT] * stage.inputs, [_PORT] * stage.outputs)
+        self.dropped_items = 0
+        inlets = [self._inlet(index, _PORT) for index in range(stage.inputs)]
+        self._worker = _Worker(self, stage, inlets)
+        for index, inlet in enumerate(inlets):
+            self.connect(inlet, (self._worker, index))
+        for index in range(stage.outputs):
+            self.connect((self._worker, index), (self, index))
+
+
+class _Worker(gr.basic_block):  # type: ignore[misc]
+    """It takes input only when no output is waiting, so it holds one window of each."""
+
+    def __init__(self, owner: ChunkedBlock, stage: Chunked, inlets: list[Any]) -> None:
+        super().__init__(
+            owner._label, [np.complex64] * stage.inputs, [np.complex64] * stage.outputs
+        )
+        self._owner, self._stage, self._inlets = owner, stage, inlets
+        self._waiting: Symbols | None = None
+        self._rest: Iterator[Symbols] | None = None
+        self._tags: collections.deque[tuple[int, Any]] = collections.deque()
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        for index in range(stage.outputs):
+            self.set_min_output_buffer(index, _PORT.buffer_items)
+
+    def _unread(self, index: int) -> int:
+        return int(self._inlets[index].nitems_written(0) - self.nitems_read(index))
+
+    def _has_ended(self) -> bool:
+        return any(
+            inlet.detail().done() and not self._unread(index)
+            for index, inlet in enumerate(self._inlets)
+        )
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        # Asking a finished input for an item would end the block before its last windows.
+        return [int(self._waiting is None and not self._has_ended())] * ninputs
+
+    def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        try:
+            if self._waiting is None and self._has_ended():
+                self._rest = self._rest or self._stage.finish()
+                self._waiting = next(self._rest, None)
+                if self._waiting is None:
+                    self._report_leftovers()
+                    return WORK_DONE
+            elif self._waiting is None:
+                self._take(inputs)
+            if self._waiting is not None:
+                self._give(self._waiting, outputs)
+        except Exception as error:
+            return self._owner._fail(error)
+        return WORK_CALLED_PRODUCE
+
+    def _take(self, inputs: list[Array]) -> None:
+        count, first = min(self._stage.room, *map(len, inputs)), self.nitems_read(0)
+        tags = sorted(self.get_tags_in_range(0, first, first + count), key=lambda tag: tag.offset)
+        self._tags += [(self._stage.place(tag.offset), tag) for tag in tags]
+        self._waiting = self._stage.push(np.stack([items[:count] for items in inputs]))
+        self.consume_each(count)
+
+    def _give(self, waiting: Symbols, outputs: list[Array]) -> None:
+        count = min(waiting.shape[1], *map(len, outputs))
+        while self._tags and self._tags[0][0] < self.nitems_written(0) + count:
+            place, tag = self._tags.popleft()
+            for index in range(len(outputs)):
+                self.add_item_tag(index, place, tag.key, tag.value, tag.srcid)
+        for index, items in enumerate(outputs):
+            items[:count] = waiting[index, :count]
+            self.produce(index, count)
+        self._waiting = waiting[:, count:] if count < waiting.shape[1] else None
+
+    def _report_leftovers(self) -> None:
+        if left := sum(map(self._unread, range(len(self._inlets)))):
+            self._owner.dropped_items += left
+            log.warning(
+                "%s: one input ended first, and at least %d items on the others were dropped",
+                *(self._owner._label, left),
+            )

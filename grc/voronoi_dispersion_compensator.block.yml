@@ -1,0 +1,44 @@
+id: voronoi_dispersion_compensator
+label: Dispersion Compensator
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: string
+    default: 'single'
+    options: ['single', 'standard:pilot_spacing=32', 'mirani']
+
+inputs:
+-   label: pol
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'polarisations') }
+
+outputs:
+-   label: pol
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'polarisations') }
+
+asserts:
+- ${ voronoi._is_valid.fiber_link(link) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.dispersion_compensator(${link})
+
+documentation: |-
+    Undoes the chromatic dispersion of a fiber link.
+
+    Input
+    - pol: the waveform at the link's sample rate.
+
+    Output
+    - pol: item i matches input item i.
+
+    Parameters
+    - Link: a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100. Keep it in one variable for all blocks of the link.
+
+file_format: 1

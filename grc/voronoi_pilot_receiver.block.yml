@@ -1,0 +1,44 @@
+id: voronoi_pilot_receiver
+label: Pilot Receiver
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: string
+    default: 'single'
+    options: ['single', 'standard:pilot_spacing=32', 'mirani']
+
+inputs:
+-   label: pol
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'polarisations') }
+
+outputs:
+-   label: lane
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'lanes') }
+
+asserts:
+- ${ voronoi._is_valid.link_with_pilots(link) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.pilot_receiver(${link})
+
+documentation: |-
+    Selects each channel, and from the pilots finds the frequency offset, a 2x2 equaliser and the carrier phase.
+
+    Input
+    - pol: the waveform of a Pilot Transmitter from its first sample, with its dispersion undone.
+
+    Output
+    - lane: the symbols sent, at unit signal power; one port for each polarisation of each channel, from the lowest channel up.
+
+    Parameters
+    - Link: a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100. Keep it in one variable for all blocks of the link.
+
+file_format: 1

@@ -1,0 +1,44 @@
+id: voronoi_pilot_transmitter
+label: Pilot Transmitter
+category: '[Voronoi]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: string
+    default: 'single'
+    options: ['single', 'standard:pilot_spacing=32', 'mirani']
+
+inputs:
+-   label: lane
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'lanes') }
+
+outputs:
+-   label: pol
+    domain: stream
+    dtype: complex
+    multiplicity: ${ voronoi._ports(link, 'polarisations') }
+
+asserts:
+- ${ voronoi._is_valid.link_with_pilots(link) }
+
+templates:
+    imports: from gnuradio import voronoi
+    make: voronoi.pilot_transmitter(${link})
+
+documentation: |-
+    Adds QPSK pilots, shapes root-raised-cosine pulses and multiplexes the channels of a fiber link.
+
+    Input
+    - lane: symbols of unit power; one port for each polarisation of each channel, from the lowest channel up.
+
+    Output
+    - pol: the waveform at the link's sample rate and unit power. It starts and ends with a silence, for the dispersed pulses to spread into.
+
+    Parameters
+    - Link: a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100. Keep it in one variable for all blocks of the link.
+
+file_format: 1

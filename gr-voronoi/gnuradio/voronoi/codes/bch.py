@@ -19,7 +19,7 @@ from ..support import simd
 from ..support.arrays import Bits, Integers
 from ..support.jit import kernel
 from ..support.names import squeezed
-from .galois import PRIMITIVE, Elements, add_multiple, field, find_roots, log_ratio
+from .galois import PRIMITIVE, Elements, add_multiple, field, find_roots, log_ratio, quadratic_roots
 
 Words = NDArray[np.uint64]
 
@@ -27,7 +27,7 @@ MOST_ERRORS, MOST_WORDS = 500, 1000
 _LONGEST_WORD = 2 ** max(PRIMITIVE) - 9
 # Decoding time grows with the square of a codeword's errors, and past this the gain is slight.
 _PARITY_PER_WORD = 1300
-_LANES = simd.LANES[64]
+_LANES, _SYNDROME_LANES = simd.LANES[64], simd.LANES[32]
 
 
 def field_degree(n: int, words: int) -> int:
@@ -100,8 +100,8 @@ class BchCode:
 
         Returns how many bits of each frame were changed, and whether all its codewords decoded.
         """
-        tables = (self._remainders, self._syndromes, *field(self._m))
-        return _correct(frames, self.k, self.words, self._m, *tables)
+        tables = (self._remainders, self._syndromes, *field(self._m), quadratic_roots(self._m))
+        return _correct(frames, self.k, self.words, self.errors, self._m, *tables)
 
     @functools.cached_property
     def _remainders(self) -> Words:
@@ -121,7 +121,8 @@ class BchCode:
     @functools.cached_property
     def _syndromes(self) -> Elements:
         """[i, j]: the value of parity bit i at α^(2j + 1)."""
-        powers = np.outer(np.arange(len(self._roots))[::-1], np.arange(1, 2 * self.errors, 2))
+        padded = -(-self.errors // _SYNDROME_LANES) * _SYNDROME_LANES
+        powers = np.outer(np.arange(len(self._roots))[::-1], np.arange(1, 2 * padded, 2))
         return field(self._m)[0][powers % (2**self._m - 1)]
 
 
@@ -236,28 +237,37 @@ def _correct(
     frames: Bits,
     k: int,
     words: int,
+    most: int,
     m: int,
     table: Words,
     syndromes: Elements,
     exp: Elements,
     log: Elements,
+    quadratic: Elements,
 ) -> tuple[Integers, NDArray[np.bool_]]:
     corrected, decoded = np.zeros(len(frames), np.int32), np.ones(len(frames), np.bool_)
-    parity, most = syndromes.shape
+    parity, padded = syndromes.shape
     filled = -(-k // (8 * words)) * 8
-    odd, roots = np.empty(most, np.uint32), np.empty(most + 1, np.uint32)
+    odd, roots = np.empty(padded, np.uint32), np.empty(most + 1, np.uint32)
+    ones = np.empty(parity, np.int64)
     for frame in range(len(frames)):
         bits = frames[frame]
         rows, first = _divided(bits[:k], words, table)
         _deal(bits[k:], rows, first)
         for word in range(words):
-            odd[:] = 0
-            for bit in range(parity):
-                if rows[word, first + (bit >> 3)] >> (bit & 7) & 1:
-                    for j in range(most):
-                        odd[j] ^= syndromes[bit, j]
-            count = _locator(odd, roots, exp, log)
-            is_good = count >= 0 and find_roots(roots, count, m, exp, log)
+            weight = 0
+            for bit in range(parity):  # A branch here would be mispredicted half of the time.
+                ones[weight] = bit * padded
+                weight += rows[word, first + (bit >> 3)] >> (bit & 7) & 1
+            if not weight:
+                continue
+            for lane in range(0, padded, _SYNDROME_LANES):
+                total = simd.load(syndromes, ones[0] + lane)
+                for i in range(1, weight):
+                    total = total ^ simd.load(syndromes, ones[i] + lane)
+                simd.store(odd, lane, total)
+            count = _locator(odd[:most], roots, exp, log)
+            is_good = count >= 0 and find_roots(roots, count, m, exp, log, quadratic)
             for i in range(count if is_good else 0):
                 at: Any = filled + parity - 1 - np.int64(log[roots[i]])
                 if at >= filled:

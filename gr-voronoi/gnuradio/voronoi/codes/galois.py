@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.jit import kernel
+from ..support.arrays import Integers
+from ..support.jit import inlined, kernel
 
 Elements = NDArray[np.uint32]
 
@@ -31,6 +32,15 @@ def field(m: int) -> tuple[Elements, Elements]:
     return exp, log
 
 
+@functools.lru_cache(maxsize=4)
+def quadratic_roots(m: int) -> Elements:
+    """At each u for which y² + y = u has roots, one of them."""
+    (exp, log), roots = field(m), np.zeros(2**m, np.uint32)
+    even = np.arange(0, 2**m, 2, np.uint32)
+    roots[exp[2 * log[even]] ^ even] = even
+    return roots
+
+
 @kernel
 def _fill_powers(powers: Elements, primitive: int) -> None:
     value = 1
@@ -39,7 +49,7 @@ def _fill_powers(powers: Elements, primitive: int) -> None:
         value = min(2 * value, 2 * value ^ primitive)
 
 
-@kernel
+@inlined
 def add_multiple(
     target: Elements, at: int, logs: Elements, count: int, log_factor: Any, exp: Elements
 ) -> None:
@@ -48,14 +58,14 @@ def add_multiple(
         target[np.uint32(at + i)] ^= exp[np.uint32(log_factor + logs[i])]
 
 
-@kernel
+@inlined
 def log_ratio(a: int, b: int, log: Elements) -> int:
     """Of a / b, neither of them zero."""
     difference: Any = np.int64(log[a]) - np.int64(log[b])
     return difference + (len(log) - 1) * (difference < 0)
 
 
-@kernel
+@inlined
 def _divide(
     a: Elements, top: int, b: Elements, degree: int, logs: Elements, exp: Elements, log: Elements
 ) -> int:
@@ -100,8 +110,68 @@ def _squarings(f: Elements, degree: int, m: int, exp: Elements, log: Elements) -
     return rows
 
 
+@inlined
+def _remainders(
+    a: Elements, logs: Elements, sizes: Integers, rests: Elements, exp: Elements, log: Elements
+) -> None:
+    """Of `a` by each factor past degree 2, side by side as the factors' logarithms are.
+
+    Horner's rule runs on all of them in turn, because each step must wait for the last.
+    """
+    degree = len(sizes)
+    for start in range(degree):
+        for i in range(sizes[start]):
+            rests[start + i] = a[degree - sizes[start] + i]
+    for power in range(degree - 1, -1, -1):
+        start = 0
+        while start < degree:
+            end = start + sizes[np.uint32(start)]
+            if end - start > 2 and power < degree - (end - start):
+                carried, lead = a[np.uint32(power)], log[rests[np.uint32(end - 1)]]
+                for i in range(start, end):
+                    at = np.uint32(i)
+                    carried, rests[at] = rests[at], carried ^ exp[lead + logs[at]]
+            start = end
+
+
+@inlined
+def _split(
+    f: Elements,
+    start: int,
+    size: int,
+    a: Elements,
+    b: Elements,
+    logs: Elements,
+    exp: Elements,
+    log: Elements,
+) -> int:
+    """Replace a factor by its greatest common divisor with `b`, and the quotient.
+
+    Returns the former's degree. `a` and `logs` are scratch memory.
+    """
+    for i in range(size):
+        a[i] = f[start + i]
+    a[size], common = 1, size
+    left = _divide(b, size - 1, a, size, logs, exp, log)
+    while left >= 0:  # Euclid's algorithm
+        common, left = left, _divide(a, common, b, left, logs, exp, log)
+        a, b = b, a
+    if 0 < common < size:
+        for i in range(common + 1):
+            a[i] = exp[log_ratio(a[i], a[common], log)] if a[i] else 0
+        for i in range(size):
+            b[i] = f[start + i]
+        b[size] = 1
+        _divide(b, size, a, common, logs, exp, log)
+        for i in range(size):
+            f[start + i] = a[i] if i < common else b[i]
+    return common
+
+
 @kernel
-def find_roots(f: Elements, degree: int, m: int, exp: Elements, log: Elements) -> bool:
+def find_roots(
+    f: Elements, degree: int, m: int, exp: Elements, log: Elements, quadratic: Elements
+) -> bool:
     """Put the roots of a monic f in f[:degree], if it has that many different ones in the field.
 
     This is Berlekamp's trace algorithm. Tr(βx) is 0 at about half of the roots, so its greatest
@@ -116,38 +186,30 @@ def find_roots(f: Elements, degree: int, m: int, exp: Elements, log: Elements) -
             return False
     # The factors stand side by side in f, without their leading ones. `sizes` has each one's
     # degree at its start.
-    sizes, scratch = np.zeros(degree, np.int64), np.empty((4, degree + 1), np.uint32)
-    trace, logs = scratch[0], scratch[1]
-    sizes[0], factors = degree, 1
+    sizes, scratch = np.zeros(degree, np.int32), np.empty((5, degree + 1), np.uint32)
+    trace, logs, rests, a, b = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    sizes[0] = degree
     for log_beta in range(m):
-        trace[:] = 0
+        if sizes.max() <= 2:
+            break
+        for i in range(degree):
+            trace[i], logs[i] = 0, log[f[i]]
         for row in range(m):
             add_multiple(trace, 0, squarings[row], degree, (log_beta << row) % (len(log) - 1), exp)
-        start = 0
-        while start < degree:
-            size, a, b = sizes[start], scratch[2], scratch[3]
-            if size > 1:
-                for i in range(degree):
-                    b[i] = trace[i]
+        _remainders(trace, logs, sizes, rests, exp, log)
+        for start in range(degree - 1, -1, -1):
+            size = sizes[start]
+            if size > 2:
                 for i in range(size):
-                    a[i] = f[start + i]
-                a[size], common = 1, size
-                left = _divide(b, degree - 1, a, size, logs, exp, log)
-                while left >= 0:  # Euclid's algorithm
-                    common, left = left, _divide(a, common, b, left, logs, exp, log)
-                    a, b = b, a
+                    b[i] = rests[start + i]
+                common = _split(f, start, size, a, b, logs, exp, log)
                 if 0 < common < size:
-                    for i in range(common + 1):
-                        a[i] = exp[log_ratio(a[i], a[common], log)] if a[i] else 0
-                    for i in range(size):
-                        b[i] = f[start + i]
-                    b[size] = 1
-                    _divide(b, size, a, common, logs, exp, log)
-                    for i in range(size):
-                        f[start + i] = a[i] if i < common else b[i]
                     sizes[start], sizes[start + common] = common, size - common
-                    factors += 1
-            start += size
-        if factors == degree:
-            break
+    for start in range(degree):
+        if sizes[start] == 2:  # With x = by, x² + bx + c = 0 becomes y² + y = c / b².
+            constant, linear = f[start], f[start + 1]
+            square = exp[2 * np.int64(log[linear])]
+            y = quadratic[exp[log_ratio(constant, square, log)]] if constant else 0
+            f[start] = exp[log[y] + log[linear]]
+            f[start + 1] = f[start] ^ linear
     return True

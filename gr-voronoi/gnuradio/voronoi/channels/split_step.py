@@ -33,7 +33,7 @@ _PLATES_PER_SPAN = 8
 _AMPLIFIERS, _PLATES = 0, 1
 
 
-def dispersion_phasors(frequencies_hz: Floats, beta2_s2: float) -> Array:
+def dispersion_phasors(frequencies_hz: Array, beta2_s2: float) -> Array:
     """The response of a fiber whose β2 times length is `beta2_s2`."""
     return np.exp(0.5j * beta2_s2 * (2 * np.pi * frequencies_hz) ** 2)
 

@@ -102,7 +102,7 @@ def _equalised(link: FiberLink, samples: Symbols, places: Array, known: Symbols)
     taps, count = equaliser_taps(link), samples.shape[1] // 2
     # The block is periodic, but the equaliser takes it to end.
     samples = np.pad(samples, ((0, 0), (taps, taps)), "wrap")
-    phases = np.zeros(len(places))
+    phases: Array = np.zeros(len(places))
     for _ in range(_ROUNDS if link.linewidth_khz or link.offset_ghz else 1):
         weights = equaliser.fitted(
             samples, taps + 2 * places, phase.derotated(known, -phases), taps
@@ -114,4 +114,4 @@ def _equalised(link: FiberLink, samples: Symbols, places: Array, known: Symbols)
     if link.pilot_spacing:
         symbols = phase.derotated(symbols, phase.interpolated(places.astype(float), phases, count))
     gains = (symbols[:, places] * known.conj()).sum(axis=1) / (np.abs(known) ** 2).sum(axis=1)
-    return symbols / np.where(gains == 0, 1, gains)[:, None].astype(np.complex64)
+    return np.divide(symbols, np.where(gains == 0, 1, gains)[:, None], dtype=np.complex64)

@@ -40,6 +40,7 @@ WITHOUT_RATE = {
     "labels": "when,I,Q\n" + rows("2026-01-02 10:00:{n},{i},{q}"),
     "comments": "# I,Q\n" + PLAIN.replace("\n", "\n# note\n", 2),
     "repeated header": "I,Q\n" + PLAIN.replace("\n", "\nI,Q\n", 2),
+    "full-width digits": PLAIN.replace("0", "\uff10"),
     "minus signs": PLAIN.replace("-", "\u2212"),
     "MATLAB's complex": rows("{i}{q:+}i"),
     "numpy's complex": rows(" ({i}{q:+}j)"),
@@ -59,6 +60,9 @@ WITH_RATE = {
     "settings with numbers": '"Points =",40,\n"Sampling Frequency (Hz)=",2500000000,\n'
     '"Channel Data","CH 1","CH 2"\n"Attenuation = ",10,1\n"Inverted = ","NO","NO"\n'
     f'"Time (s)","Voltage (V)","Voltage (V)"\n{TIMED},,\n',
+    "a line break in a cell": 'X,CH1,CH2,Increment\n"a\nsecond line",V,V,4e-10\n'
+    + rows("{n},{i},{q}"),
+    "a setting just above the samples": "Model,Z1\nSample Rate,2.5e9\n" + PLAIN,
     "a setting with its unit": "Sample Rate: 2.5 GSa/s\nI,Q\n" + PLAIN,
     "a setting with a decimal comma": "Sample rate (GHz);2,5\n" + rows("{i};{q}").replace(".", ","),
     "fewer samples than the converter took": "Sample Rate,5e9\nTime,CH1,CH2\n" + TIMED,
@@ -119,6 +123,10 @@ def test_missing_rows_and_a_footer_are_mentioned(read):
     "text, cause",
     [
         ("I,Q\n0.1,oops\n" + PLAIN, "line 2 has 'oops' in column 2"),
+        ("I,Q\noops,0.1\n" + PLAIN, "line 2 has 'oops' in column 1"),
+        ("a,b\nn/a,0.1\n" + PLAIN, "line 2 has 'n/a' in column 1"),
+        ("about 0.3,0.1\n" + PLAIN, "line 1 has 'about 0.3' in column 1"),
+        ("I;Q\n1.250;-877\n31;12.000\n", "'1.250'.*thousands"),
         ("I,Q\n#N/A,0.1\n" + PLAIN, "line 2 has '#N/A' in column 1"),
         ("I,Q\n0.1,\n" + PLAIN, "line 2 has nothing in column 2"),
         (PLAIN + "#N/A,0.2\n" + PLAIN, "line 41 has '#N/A' in column 1"),

@@ -101,3 +101,9 @@ def test_a_users_copy_of_e8_gives_e8s_constellation(rng, tmp_path):
     assert (
         scheme.name == voronoi.scheme(scheme.name).name == f"Custom-24:hybrid:2/3:generator={path}"
     )
+
+
+def test_a_first_row_that_is_taken_for_a_title_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("n/a,0\n4,4\n")
+    with pytest.raises(ValueError, match="after line 1, which starts with text"):
+        voronoi.lattice(generator=tmp_path / "a.csv")

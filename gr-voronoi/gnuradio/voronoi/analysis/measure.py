@@ -270,9 +270,8 @@ class _Counts:
         detection = dataclasses.replace(self._rules, noise_power=stream.noise)
         sent, received = stream.whole(half := link.constellation.dimension // 2)
         for first in range(0, len(sent), step := 2**15 // half):
-            self._add_labels(
-                *(x[first : first + step].ravel() for x in (sent, received)), detection
-            )
+            part = slice(first, first + step)
+            self._add_labels(sent[part].ravel(), received[part].ravel(), detection)
         self._points += len(sent)
         for number, frame in stream.frames():
             bits, (report,) = link._receive(frame, detection, self._decoding)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 
 from . import capturing, simulating
 from .report import Report
@@ -54,9 +53,7 @@ def run(arguments: argparse.Namespace) -> Report:
     bits = seeded(arguments.seed).integers(0, 2, (rows, frames * link.info_bits), np.uint8)
     notes = {"scheme": link.name, "frames": frames, "seed": arguments.seed, "polarisations": rows}
     with (
-        contextlib.nullcontext([])
-        if is_stream(path)
-        else companions(path, kind, bits, notes) as others,
+        companions(path, kind, bits, notes) as others,
         capturing.open_output(
             path,
             arguments,

@@ -17,7 +17,7 @@ from .atomic import checked_target, replacing
 from .captures import Capture, read_capture
 from .captures.raw import SAMPLE_TYPES
 from .captures.source import METADATA_VERSION, Reading
-from .captures.writer import WITH_METADATA, WITH_VARIABLES
+from .captures.writer import WITH_METADATA, WITH_VARIABLES, is_stream
 
 _BITS, _NOTES = ".bits", ".json"
 
@@ -29,6 +29,8 @@ def companions(path: str, kind: str, bits: Bits, notes: dict[str, Any]) -> Itera
     if kind not in WITH_METADATA:
         fields = {"format_version": METADATA_VERSION, **notes, "format": kind}
         contents[_NOTES] = json.dumps(fields, indent=1).encode() + b"\n"
+    if is_stream(path):
+        contents = {}
     with contextlib.ExitStack() as stack:
         for ending, data in contents.items():
             stack.enter_context(replacing(checked_target(path + ending))).write(data)

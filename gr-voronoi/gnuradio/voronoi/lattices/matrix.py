@@ -75,10 +75,13 @@ def _parsed(text: str, origin: str) -> Floats:
     lines = [
         re.split(r"#|%|//|```", line, maxsplit=1)[0] for line in text.replace("−", "-").splitlines()
     ]
+    skipped = ""
     for number, line in enumerate(lines):
         line = re.sub(r"^\s*\w+\s*=(?=\s*(\[|\{|[\w.]+\(|$))|[\w.]*array\(|, *dtype=\w+", " ", line)
         is_title = re.match(r'[\s,;"]*(?!nan\b|inf\b)[^\W\d]', line, re.I)
         lines[number] = "" if is_title and not re.search(r"\d", "".join(lines[:number])) else line
+        if re.search(r"\d", line) and not lines[number]:
+            skipped = f" after line {number + 1}, which starts with text and is taken for a title"
         if bracketed := re.search(r"\([\d.]+\)", line):
             raise ValueError(
                 f"{origin}, line {number + 1}: {bracketed[0]} may mean a negative number; "
@@ -108,7 +111,7 @@ def _parsed(text: str, origin: str) -> Floats:
                 f"row {place} and {len(rows[0][1])} in row 1; make them equal"
             )
     raise ValueError(
-        f"{origin} has {len(rows)} rows of {len(rows[0][1])} entries; it must be square"
+        f"{origin} has {len(rows)} rows of {len(rows[0][1])} entries{skipped}; it must be square"
     )
 
 

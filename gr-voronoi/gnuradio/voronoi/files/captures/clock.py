@@ -58,6 +58,11 @@ def _is_named_time(name: str) -> bool:
     return bool(_TIME.fullmatch(plain(bare)))
 
 
+def is_column_name(name: str) -> bool:
+    """Whether it is a name that a column of times or samples usually has."""
+    return _is_named_time(name) or bool(_SIGNAL.fullmatch(plain(name)))
+
+
 def is_clock(name: str, values: Array) -> bool:
     """Whether a channel that starts with these values counts time or samples."""
     if values.dtype.kind == "c" or _SIGNAL.fullmatch(plain(name)):
@@ -73,7 +78,7 @@ def _step(times: Array) -> tuple[float, float] | None:
     steps = np.diff(times)
     if steps.min() < 0 or not steps.any():
         return None
-    counts = np.ones(len(times))
+    counts: Array = np.ones(len(times))
     if len(gaps := jumps(times)) and len(gaps) <= 0.05 * len(times):
         counts[gaps + 1] = np.rint(steps[gaps] / np.median(steps))
     counts = np.cumsum(counts)
@@ -97,7 +102,8 @@ def jumps(times: Array) -> Array:
 
 def clock_rate(name: str, times: Array, unit: str = "") -> float | None:
     """The rate of a column of times; None for one that may only count the samples."""
-    found, scale = _step(times), _scale(f"{name} {unit}", _SECONDS)
+    is_unit = re.fullmatch(rf"(.*[(\[])?{_SECONDS}[)\]]?", unit)
+    found, scale = _step(times), _scale(f"{name} {unit if is_unit else ''}", _SECONDS)
     if found is None or (scale is None and found[0] > 1 - 1e-6):
         return None
     rate = 1 / (found[0] * (scale or 1))

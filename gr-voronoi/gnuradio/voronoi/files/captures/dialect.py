@@ -6,6 +6,7 @@ import codecs
 import csv
 import dataclasses
 import re
+import unicodedata
 from collections.abc import Sequence
 
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": None, "\u202f": None, "_": "?"})
@@ -33,7 +34,7 @@ def number(cell: str) -> float | complex | None:
     >>> number("-1,5E-3"), number("1 - 2i"), number("CH1")
     (-0.0015, (1-2j), None)
     """
-    text = cell.translate(_SPELLINGS).replace(",", ".")
+    text = unicodedata.normalize("NFKC", cell.translate(_SPELLINGS)).replace(",", ".")
     try:
         return float(text)
     except ValueError:
@@ -43,6 +44,19 @@ def number(cell: str) -> float | complex | None:
         return complex(re.sub(r"i(?=\)?$)", "j", text.replace(" ", "").replace("+-", "-")))
     except ValueError:
         return None
+
+
+def grouped(cells: Sequence[str]) -> str | None:
+    """A cell such as 12,345, if all of them look like whole numbers with thousands marked.
+
+    >>> grouped(["12.345", "-877", "1.200"]), grouped(["12.345", "-877", "1.2"])
+    ('12.345', None)
+    """
+    if not all(re.fullmatch(r"[-+]?(0|[1-9]\d{0,2}([.,]\d{3})*)", cell) for cell in cells):
+        return None
+    marked = [cell for cell in cells if re.search("[.,]", cell)]
+    # With a mark in every cell, the two readings differ only in scale.
+    return marked[0] if 2 <= len(marked) < len(cells) else None
 
 
 @dataclasses.dataclass(frozen=True)

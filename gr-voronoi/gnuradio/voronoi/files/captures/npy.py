@@ -108,6 +108,7 @@ def _flat(array: Array) -> Array:
 def write_archive(file: IO[bytes], heading: Heading) -> contextlib.AbstractContextManager[Put]:
     def save(samples: Array) -> None:
         arrays = {heading.variable: samples.T, **heading.variables}
-        np.savez(file, **{name: _flat(np.asarray(value)) for name, value in arrays.items()})
+        flat: dict[str, Any] = {name: _flat(np.asarray(value)) for name, value in arrays.items()}
+        np.savez(file, **flat)
 
     return collecting(heading, save, "write .npy or SigMF")

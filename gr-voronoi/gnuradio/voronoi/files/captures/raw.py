@@ -84,7 +84,7 @@ class Layout:
         if self.component.kind == "V":  # WAV's three bytes, for which numpy has no type.
             wide = np.zeros((len(data) // 3, 4), np.uint8)
             wide[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
-            values = wide.view("<i4").reshape(-1)
+            values: Array = wide.view("<i4").reshape(-1)
         else:
             values = np.frombuffer(data, self.component)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -109,7 +109,7 @@ def open_capture(
                 f"{polarisations}; choose others with --channels"
             )
         if reader.is_real and channels is None:
-            reading.warn(f"its samples are real: channel {reader.channels[0]} is I, and Q is 0")
+            reading.warn(f"its samples are real: it has only {reader.channels[0]!r}, so Q is 0")
         yield reader
 
 
@@ -163,7 +163,8 @@ class Capture:
 
 def gathered(reader: CaptureReader, most: float = math.inf) -> Capture:
     """All that is left to read, if it is at most `most` samples in each polarisation."""
-    chunks, length = [np.empty((reader.polarisations, 0), np.complex64)], 0
+    chunks: list[Symbols] = [np.empty((reader.polarisations, 0), np.complex64)]
+    length = 0
     try:
         for chunk in reader:
             chunks.append(chunk)

@@ -16,7 +16,7 @@ import tarfile
 import tempfile
 import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO, Any
 
@@ -65,12 +65,12 @@ def _dataset(fields: dict[str, Any]) -> str:
 
 
 def _read_archive(path: Path, reading: Reading) -> Source:
-    opener: Callable[[str], Any]
     with path.open("rb") as file:
         is_zip = file.read(4) == b"PK\3\4"
     if is_zip:
         zipped = reading.resources.enter_context(zipfile.ZipFile(path))
-        sizes, opener = {each.filename: each.file_size for each in zipped.infolist()}, zipped.open
+        sizes = {each.filename: each.file_size for each in zipped.infolist()}
+        opener: Any = zipped.open
     else:
         tar = reading.resources.enter_context(tarfile.open(path))  # noqa: SIM115
         sizes, opener = {each.name: each.size for each in tar if each.isfile()}, tar.extractfile

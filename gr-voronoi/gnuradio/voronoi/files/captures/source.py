@@ -91,7 +91,7 @@ class Reading:
         """Our metadata, from its JSON text or dictionary."""
         with self.parsing("a file with our metadata"):
             fields = dict(json.loads(stored) if isinstance(stored, (str, bytes)) else stored)
-            if fields.pop("format_version") > METADATA_VERSION:
+            if float(fields.pop("format_version")) > METADATA_VERSION:
                 raise self.error("a later version of gr-voronoi wrote it; upgrade this one")
         return fields
 

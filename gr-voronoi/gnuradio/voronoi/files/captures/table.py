@@ -19,8 +19,8 @@ import numpy as np
 
 from ...support.arrays import Array
 from .choice import plain
-from .clock import agreed_rate, clock_rate, is_clock, jumps, stated_rate
-from .dialect import Dialect, encoding_of, number
+from .clock import agreed_rate, clock_rate, is_clock, is_column_name, jumps, stated_rate
+from .dialect import Dialect, encoding_of, grouped, number
 from .source import METADATA_NAME, MOST_CHANNELS, Channel, Heading, Put, Reading, Source
 from .variables import MOST_ROWS, in_memory, source_of
 
@@ -29,6 +29,8 @@ _LARGEST_HEAD = 2**27
 # Rows of bare numbers above a header are settings, if they are this few.
 _MOST_SETTINGS_ROWS = 3
 _COUNT = re.compile(r"(numberof)?(data)?(points|samples)|recordlength")
+# The name of a setting, unlike a number that went wrong.
+_KEY = re.compile(r"(?!(?i:n/?a|null|none)$)[^\W\d](\D|(?<=\w)\d)*")
 
 Line = tuple[int, str]
 
@@ -64,6 +66,12 @@ def read(path: Path, reading: Reading) -> Source:
     if len(columns) > MOST_ROWS >= shapes[columns] or len(columns) > MOST_CHANNELS:
         return _read_rows(head, rows, numeric, reading)
     first = _first_sample(rows, numeric, columns)
+    cells = [row[place] for row in rows[first:] if row[columns[-1] :] for place in columns[-2:]]
+    if cell := grouped(cells):
+        raise reading.error(
+            f"in {cell!r} and the like, the mark seems to separate thousands and not decimals; "
+            "save the numbers without thousands separators"
+        )
     table = _Table(dialect, columns, rows[:first], reading)
     return table.source(head, first, lines)
 
@@ -90,8 +98,10 @@ def _first_sample(
     while first and set(columns) & set(numeric[first - 1]):
         row, above = rows[first - 1], rows[first - 2] if first > 1 else []
         cells = [row[place] if place < len(row) else "" for place in columns]
-        is_setting = columns[0] not in numeric[first - 1] and cells[0][:1] not in ("", "#")
         has_header = len(above) > columns[-1] and all(above[place] for place in columns)
+        is_setting = _KEY.fullmatch(cells[0]) and not (
+            has_header and is_column_name(above[columns[0]])
+        )
         if is_setting or not (has_header or (cells[0] and any(cells[1:]))):
             break
         first -= 1
@@ -101,7 +111,7 @@ def _first_sample(
 def _settings(lines: Sequence[str], rows: Sequence[list[str]]) -> dict[str, Any]:
     """Each name above the samples with its value, which stands beside it or under it."""
     settings: dict[str, Any] = {}
-    for text, row, below in zip(lines, rows, [*rows[1:], []]):
+    for index, (text, row) in enumerate(zip(lines, rows)):
         if ours := re.match(rf"# {METADATA_NAME}: (\{{.*\}})", text):
             settings[METADATA_NAME] = ours[1]
         elif pair := re.fullmatch(r"[#%\s\"]*([^:=,;\t\"]+)[:=] *([^;\t\"]+?)[,;\t\s\"]*", text):
@@ -110,9 +120,10 @@ def _settings(lines: Sequence[str], rows: Sequence[list[str]]) -> dict[str, Any]
             unit = row[2] if row[2:] and re.fullmatch(r"\w?(Hz|Sa?/s|s)", row[2]) else ""
             if re.match(r"[-+.]?\d", row[1]):
                 settings[row[0].strip("#%:= ")] = f"{row[1]} {unit}".strip()
-        for name, value in zip(row, below):
+        for place, name in enumerate(row):
             if plain(name) == "increment":
-                settings[name] = value
+                under = [below[place] for below in rows[index + 1 :] if below[place:]]
+                settings.setdefault(name, "".join(under[:1]))
     return settings
 
 

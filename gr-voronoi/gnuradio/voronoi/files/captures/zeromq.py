@@ -220,5 +220,10 @@ def send(link: Link, tags: bool) -> Iterator[tuple[Put, str]]:
 
         yield put, link.address
         end = deliver(b"")
-        until(lambda: end.done or time.sleep(0.01))
+
+        def has_left() -> bool:
+            time.sleep(0.01)
+            return bool(end.done)
+
+        until(has_left)
         socket.close(linger=-1 if math.isinf(link.timeout) else int(1000 * link.timeout))

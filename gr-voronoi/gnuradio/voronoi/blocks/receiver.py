@@ -74,6 +74,11 @@ class receiver(Block):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._worker, port, self, port)
 
+    def status(self) -> str:
+        """The attributes in one line, for a label."""
+        lock = f"locked at {self.snr_db:.1f} dB" if self.locked and self.snr_db else "no lock"
+        return f"{lock}; frames: {self.good_frames} good, {self.bad_frames} bad, {self.lost_frames} lost"
+
 
 class _Listener(gr.basic_block):  # type: ignore[misc]
     def __init__(self, owner: receiver, inlet: Any, first: Receiver) -> None:

@@ -66,6 +66,17 @@ def test_the_commands_meet_the_closed_forms_of_a_linear_link(model):
     assert row["gmi"] == pytest.approx(wanted["gmi"], abs=4 * row["gmi_error"] + 0.01)
 
 
+def test_the_rates_of_shaped_qam_are_those_of_its_own_law():
+    shaped, link = voronoi.scheme("QAM-256:pas"), "standard:channels=1"
+    own, drawn = (voronoi.GnModel(link, sent).kurtosis for sent in (shaped, shaped.constellation))
+    assert 1.6 < own == pytest.approx(drawn, abs=0.02)
+    fast, full = (
+        voronoi.rates(shaped, channel=(model, link), symbols=8000, workers=0)[0]["mi"]
+        for model in ("gn", "ssfm")
+    )
+    assert fast == pytest.approx(full, abs=0.1)
+
+
 @pytest.mark.parametrize("model", ["gn", "ssfm"])
 def test_a_threshold_is_the_least_launch_power(model):
     link = "standard:channels=1:span_km=100"
@@ -149,6 +160,7 @@ def test_a_wrong_command_is_one_line(words, cause, capsys):
     [
         ("ssfm:standard:channels=1:spans=1:step_km=40", "too coarse"),
         ("ssfm:standard:channels=2:spans=1:samples_per_symbol=3", "will alias"),
+        ("gn:standard:dispersion_ps_nm_km=0.5", "so little dispersion"),
         ("gn:single:linewidth_khz=100", "leaves out linewidth_khz"),
     ],
 )

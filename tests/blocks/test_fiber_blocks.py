@@ -3,7 +3,7 @@ import pytest
 
 from gnuradio import gr, voronoi
 from gnuradio.voronoi.dsp.wdm import multiplexed
-from gnuradio.voronoi.links.fiber_streams import Propagation, Transmission, guard_symbols
+from gnuradio.voronoi.links.fiber_streams import Propagation, Reception, Transmission, guard_symbols
 from helpers.fiber import error_db, qpsk
 from helpers.flowgraphs import Chopper, sink, source, tag
 from helpers.processes import isolated
@@ -142,6 +142,15 @@ def test_the_transmitter_has_unit_power_between_its_silences(rng):
     assert out.shape == (2, 16 * 600 * 12 + 2 * guard)
     assert np.mean(np.abs(out[:, guard:-guard]) ** 2) == pytest.approx(1, abs=0.005)
     assert np.abs(out[:, : guard // 2]).max() < 1e-3 > np.abs(out[:, -guard // 2 :]).max()
+
+
+def test_a_receiver_that_gets_a_cloud_says_so(rng, caplog):
+    link = voronoi.fiber_link("single:spans=10")
+    sent = pushed(Transmission(link), qpsk(rng, 2, 20_000))
+    pushed(Reception(link), sent)
+    assert not caplog.text
+    pushed(Reception(link), pushed(Propagation(link, 0, 1, 1), sent))
+    assert caplog.text.count("pilots are lost from about symbol 0") == 1
 
 
 @pytest.mark.parametrize(("scale", "words"), [(0.03, "-30.5 dB off"), (3, "+9.5 dB off")])

@@ -18,6 +18,7 @@ from ..channels.units import LAUNCH_LIMITS_DBM
 from ..constellations import Constellation
 from ..constellations.constellation import ConstellationRecipe
 from ..constellations.labeling import split_levels
+from ..constellations.shaped_qam import ShapedQam
 from ..files.plots import Curve, Panel
 from ..files.results import Results
 from ..links.fiber_link import PeriodicLink
@@ -166,8 +167,13 @@ def threshold(
         return run.finish("threshold", parameters, rows, [panel])
 
 
+def _identity(points: Constellation) -> str:
+    law = points._probabilities.tolist() if isinstance(points, ShapedQam) else ""
+    return f"{points._recipe.base}{points._recipe.keys}{law}"
+
+
 def block_rates(
-    recipe: ConstellationRecipe,
+    source: ConstellationRecipe | ShapedQam,
     labeling: str,
     link: FiberLink,
     launch_dbm: float,
@@ -176,13 +182,15 @@ def block_rates(
     block: int,
 ) -> tuple[float, list[list[float]]]:
     """A task: the block's noise, and the `rate_moments` of up to `symbols` of it."""
-    points = constellations.build(recipe)
+    points = source if isinstance(source, ShapedQam) else constellations.build(source)
     labels, half = points._labeling(labeling), points.dimension // 2
     carrier = PeriodicLink(link, points.dimension, half)
-    fingerprint = hashlib.sha256((recipe.base + recipe.keys).encode()).hexdigest()[:16]
+    fingerprint = hashlib.sha256(_identity(points).encode()).hexdigest()[:16]
     generator = block_generator(seed, fingerprint, launch_dbm, block)
     bits = generator.integers(0, 2, (carrier.symbols // half, points.bits_per_point), np.uint8)
     sent = labels.modulate(split_levels(bits, labels.level_bits))
+    if isinstance(points, ShapedQam):  # Its rates need no bits.
+        sent = points._drawn(generator.random(2 * len(sent)))
     (received,) = carrier.cross(sent, launch_dbm, int(generator.integers(2**63)))
     noise = 10 ** (-snr_of(noise_of(received, sent)) / 10)
     count = min(-(-symbols // half), len(received) // half)
@@ -201,8 +209,9 @@ def _split_step_rates(
     recipe = dataclasses.replace(points._recipe, generator_file="")
     each = PeriodicLink(link, points.dimension, points.dimension // 2).delivered
     blocks = -(-symbols // each)
-    call = (recipe, labeling, link, dbm, max(-(-symbols // blocks), 2000), run.seed)
-    key = ["ssfm rates", recipe.base + recipe.keys, labeling, link.name, *call[3:]]
+    source = points if isinstance(points, ShapedQam) else recipe
+    call = (source, labeling, link, dbm, max(-(-symbols // blocks), 2000), run.seed)
+    key = ["ssfm rates", _identity(points), labeling, link.name, *call[3:]]
     calls = ((*call, block) for block in range(blocks))
     noises, parts = zip(*journalled(run, key, block_rates, calls))
     moments = np.sum(parts, axis=0)

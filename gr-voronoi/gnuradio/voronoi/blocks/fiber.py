@@ -28,7 +28,7 @@ class fiber_channel(ChunkedBlock):
         threads: for "ssfm", up to one for each polarisation. The output does not depend on it.
 
     Attributes:
-        snr_db: what the fast model gives; "ssfm" does not use it.
+        snr_db: for "gn", the SNR of its output; otherwise None.
     """
 
     def __init__(
@@ -41,16 +41,15 @@ class fiber_channel(ChunkedBlock):
         seed: int | None = None,
         threads: int = 1,
     ) -> None:
-        found, fast = fiber_link(link), GnModel(link, scheme or None)
+        found, snr_db = fiber_link(link), None
         checked_threads(threads)
         if one_of("fiber model", model, ["gn", "ssfm"]) == "ssfm":
             super().__init__(Propagation(found, launch_dbm, seed, threads))
-            self.snr_db = fast._snr_db(launch_dbm)
         else:
+            snr_db = GnModel(found, scheme or None).snr_db(launch_dbm)
             warn_of_omissions(found)
-            snr_db = fast.snr_db(launch_dbm)
             super().__init__(Interference(found.polarisations, snr_db, drawn_seed(seed)))
-            self.snr_db = snr_db
+        self.snr_db = snr_db
 
 
 class dispersion_compensator(ChunkedBlock):

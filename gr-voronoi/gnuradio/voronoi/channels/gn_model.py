@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import schemes
 from ..constellations import Constellation, constellation
+from ..constellations.shaped_qam import ShapedQam
 from ..schemes import Scheme
 from ..support.arrays import Floats, Symbols
 from ..support.hashing import fixed_words
@@ -30,6 +31,9 @@ _SEGMENT = 256
 _OSNR_BAND_HZ = 12.5e9
 # Past this part of the signal turned into noise, a first-order model is no longer good.
 _MOST_INTERFERENCE = 0.15
+# Radians of phase mismatch between neighbouring channels over a span's effective length. Below
+# it, mixing among three or four channels counts, and the model has only pairs.
+_LEAST_MISMATCH = 5.0
 
 
 def as_signal(signal: Signal) -> Scheme | Constellation:
@@ -60,6 +64,8 @@ class _Statistics:
 
 def _sample(signal: Scheme | Constellation, count: int) -> Symbols:
     """The same for every call, and for every numpy."""
+    if isinstance(signal, ShapedQam):
+        return signal._drawn(fixed_words(2 * count, 2**40) / 2.0**64)
     if isinstance(signal, Scheme):
         send, bits, symbols = signal.encode, signal.info_bits, signal.symbols
     else:
@@ -128,6 +134,7 @@ class GnModel:
         if channel is not None and channel not in range(self.link.channels):
             raise ValueError(f"channel must be from 0 to {self.link.channels - 1}, not {channel!r}")
         self._warn_if_too_high(launch_dbm)
+        _warn_of_mixing(self.link)
         return self._snr_db(launch_dbm, channel)
 
     def osnr_db(self, launch_dbm: float) -> float:
@@ -178,7 +185,21 @@ def _ratio_db(noise: float) -> float:
     return -10 * math.log10(noise) if noise else math.inf
 
 
+@functools.lru_cache(maxsize=1)  # Once, for a sweep.
+def _warn_of_mixing(link: FiberLink) -> None:
+    fiber = link.fiber
+    per_km = abs(fiber._beta2) * (2e9 * math.pi * link.spacing_ghz) ** 2
+    is_matched = per_km * fiber._effective_km(fiber.span_km) < _LEAST_MISMATCH
+    if is_matched and link.channels > 1 and fiber.gamma_per_w_km:
+        _log.warning(
+            "the gn model overstates the SNR with so little dispersion between channels "
+            "(dispersion_ps_nm_km=%g, spacing_ghz=%g); take the ssfm model",
+            *(fiber.dispersion_ps_nm_km, link.spacing_ghz),
+        )
+
+
 def warn_of_omissions(link: FiberLink) -> None:
+    _warn_of_mixing(link)
     keys = link._keys()
     for key in ("pmd_ps_sqrt_km", "linewidth_khz", "offset_ghz", "back_steps"):
         if keys[key]:

@@ -38,6 +38,12 @@ class ShapedQam(SquareQam):
     def _spacing(self) -> float:
         return math.sqrt(1 / self._power)
 
+    def _drawn(self, fractions: Floats) -> Symbols:
+        """Independent symbols under the law, each from two uniform numbers below 1."""
+        numbers = np.searchsorted(np.cumsum(self._probabilities)[:-1], fractions, "right")
+        places = (numbers - (self._side - 1) / 2) * self._spacing
+        return places.astype(np.float32).view(np.complex64)
+
     def _view(self, symbols: Symbols, low: Array, shift: int, detection: Detection) -> CosetView:
         # The prior times the noise's density is a narrower Gaussian about a smaller sample.
         shrink = 1 / (1 + self._decay * self._power * detection.noise_power)

@@ -27,6 +27,7 @@ _LEAST_WINDOW = 2**14
 _PULSE_SYMBOLS = 400  # Each side, at the least roll-off.
 _USUAL_POWER = (0.02, 2.0)
 _FEWEST_PILOTS = 32
+_LOST_NOISE = 2.0  # On the pilots, over their power.
 
 
 def _checked_samples(samples: int) -> int:
@@ -201,6 +202,7 @@ class Reception(Chunked):
         super().__init__(
             link.polarisations, link.lanes, window, margin * sps, first=guard, trail=-guard
         )
+        self._is_lost = False
         # Compile now: the first samples should not wait for it.
         pilots = Pilots(link, 0, CARRIER_PERIOD)
         received_lanes(link, self._window[:, : CARRIER_PERIOD * sps], pilots.places, pilots.values)
@@ -224,5 +226,13 @@ class Reception(Chunked):
                 f"{_FEWEST_PILOTS}; send at least {_FEWEST_PILOTS * link.pilot_spacing} symbols"
             )
         lanes = received_lanes(link, window, pilots.places[usable], pilots.values[:, usable])
+        noise = np.mean(np.abs(lanes[:, pilots.places] - pilots.values)[:, usable] ** 2)
+        was_lost, self._is_lost = self._is_lost, bool(noise > _LOST_NOISE)
+        if self._is_lost and not was_lost:
+            _log.warning(
+                "the pilots are lost from about symbol %d; give every block the same link, undo "
+                "the dispersion first, and keep the waveform from its first sample",
+                first + self._margin // sps,
+            )
         hop = slice(self._margin // sps, min((self._margin + self._hop) // sps, end))
         return lanes[:, hop][:, pilots.is_payload[hop]]

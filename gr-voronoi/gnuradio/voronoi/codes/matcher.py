@@ -16,11 +16,12 @@ import functools
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ..support import simd
 from ..support.arrays import Bits, Integers
-from ..support.jit import kernel
+from ..support.jit import inlined, kernel
 
 Longs = NDArray[np.int64]
 
@@ -60,8 +61,8 @@ class Matcher:
         self.decay = slope / 2**_FRACTION * math.log(2) / 2
         # The kernels read a few digits past those that the order of the amplitudes can hold.
         self._digits = _capacity(self.counts) // _DIGIT + 8
-        self._ends = np.zeros(_LANES + max(amplitudes, _LANES), np.int32)
-        self._ends[_LANES : _LANES + amplitudes] = np.cumsum(self.counts)
+        padded = np.pad(self.counts, (_LANES, -amplitudes % _LANES))
+        self._ends = np.cumsum(padded, dtype=np.int32)
 
     def match(self, bits: Bits) -> Bits:
         """The amplitudes for one block of bits."""
@@ -121,7 +122,7 @@ def _counts(length: int, amplitudes: int, slope: int) -> Longs:
     return counts
 
 
-@kernel
+@inlined
 def _take_one(ends: Integers, amplitudes: int, start: int) -> None:
     """`ends` has a vector of zeros, then the running sums of the counts that are left."""
     for at in range(_LANES, _LANES + amplitudes, _LANES):
@@ -140,10 +141,11 @@ def _match(digits: Longs, ends: Integers, amplitudes: int, length: int) -> Bits:
         # Rounded up, so that the parts leave no gap for a point to fall in.
         unit = np.int64(np.uint64(width) // np.uint64(length - i)) + 1
         place = np.int64(np.uint64(point) // np.uint64(unit))
-        before, step = _LANES - 1, amplitudes >> 1
-        while step:
-            before += step & int(ends[np.uint64(before + step)] - place - 1) >> 63
-            step >>= 1
+        before = _LANES - 1
+        for at in range(_LANES, _LANES + amplitudes, _LANES):
+            sums = simd.load(ends, at)
+            are_past = np.int64(simd.less_bits(simd.filled(sums, place), sums))
+            before += trailing_zeros(are_past | 1 << _LANES)
         start = ends[np.uint64(before)]
         width, point = unit * (ends[np.uint64(before + 1)] - start), point - unit * start
         matched[i] = before + 1 - _LANES

@@ -176,6 +176,13 @@ def test_faults_of_the_labs_dsp_are_named_and_leave_finite_figures():
     assert result["snr_db"] == pytest.approx(30, abs=0.1)
 
 
+def test_fifty_symbols_are_enough_and_more_at_a_low_snr():
+    x = frames(SHORT)
+    for length, snr_db in ((50, 20), (150, 0), (1500, -12)):
+        match = align(x[None], noisy(x[5000 : 5000 + length], snr_db))
+        assert match.pieces == [(0, length, -5000)]
+
+
 def test_noise_matches_nothing():
     assert not any(align(frames(SHORT)[None], junk(n)) for n in (1, 2, 9, 40, 300, 5000, 70_000))
 

@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pmt
 import pytest
+import zmq
 
 from gnuradio import blocks, gr, zeromq
 from gnuradio.voronoi import read_capture
@@ -97,6 +98,19 @@ def test_a_slow_reader_gets_everything_and_ends_at_the_mark(pattern):
             for part in np.split(samples, 100, axis=1):
                 writer.write(part)
         assert np.array_equal(result.result(), samples)
+
+
+@isolated
+def test_an_empty_answer_as_a_stock_rep_sink_may_give_is_not_the_end():
+    with zmq.Context() as context, context.socket(zmq.REP) as socket:
+        socket.bind(ANY_PORT)
+        address = socket.last_endpoint.decode()
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            result = pool.submit(read_capture, address, pattern="req-rep", format="ci8", timeout=1)
+            for answer in (b"@@", b"", b"@@"):
+                socket.recv()
+                socket.send(answer)
+        assert result.result().samples.size == 2
 
 
 @pytest.mark.parametrize("address", ["tcp://:*", "tcp://localhost:*"])

@@ -31,6 +31,8 @@ def companions(path: str, kind: str, bits: Bits, notes: dict[str, Any]) -> Itera
         contents[_NOTES] = json.dumps(fields, indent=1).encode() + b"\n"
     if is_stream(path):
         contents = {}
+    else:
+        checked_target(path)
     with contextlib.ExitStack() as stack:
         for ending, data in contents.items():
             stack.enter_context(replacing(checked_target(path + ending))).write(data)

@@ -1,14 +1,14 @@
 """Streams over ZeroMQ, in the wire format of GNU Radio's gr-zeromq blocks.
 
 As there, the sender binds and the reader connects. A message with no samples ends a transfer:
-no stock sink sends one, and stock sources pass over it.
+stock sources pass over it. Of the stock sinks only REP sends such messages, so there our reader
+signs its requests, and our sender's last answer to it has that signature as a second part.
 """
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
-import itertools
 import logging
 import math
 import numbers
@@ -29,6 +29,7 @@ _READERS = {"push-pull": "PULL", "pub-sub": "SUB", "req-rep": "REQ"}
 
 # With "pass tags": a mark, the index of the first sample and the number of tags.
 _HEADER, _MARK = struct.Struct("<3sQQ"), b"\xf0\x5f\x01"
+_SIGNATURE = b"gr-voronoi 1"
 _QUEUED_MESSAGES = 16
 _POLL_MS, _PATIENCE_S = 100, 10
 
@@ -104,19 +105,25 @@ def receive(link: Link, sample_size: int, reading: Reading) -> Iterator[bytes]:
         timeout, whom = math.inf, "a sender"
         while True:
             if link.pattern == "req-rep":
-                socket.send(struct.pack("<I", CHUNK_SAMPLES))
+                socket.send(struct.pack("<I", CHUNK_SAMPLES) + _SIGNATURE)
             if not link.wait(lambda: socket.poll(_POLL_MS), min(timeout, reading.patience_s), whom):
                 return
             timeout, whom = link.timeout, ""
-            yield socket.recv_multipart()[-1]  # A publisher may put a key before the samples.
+            parts = socket.recv_multipart()
+            if parts[1:] == [_SIGNATURE]:
+                return
+            yield parts[-1]  # A publisher may put a key before the samples.
 
-    return _samples(messages(), sample_size, reading)
+    return _samples(messages(), sample_size, link.pattern != "req-rep", reading)
 
 
-def _samples(messages: Iterator[bytes], sample_size: int, reading: Reading) -> Iterator[bytes]:
-    first, expected = next(messages), None
-    has_tags = _untagged(first) is not None
-    for message in itertools.chain([first], messages):
+def _samples(
+    messages: Iterator[bytes], sample_size: int, ends_when_empty: bool, reading: Reading
+) -> Iterator[bytes]:
+    has_tags = expected = None
+    for message in messages:
+        if has_tags is None:
+            has_tags = _untagged(message) is not None
         if has_tags:
             if (found := _untagged(message)) is None:
                 raise reading.error("a message has no valid tag header, unlike the first")
@@ -124,7 +131,7 @@ def _samples(messages: Iterator[bytes], sample_size: int, reading: Reading) -> I
             if expected not in (None, offset):
                 reading.warn(f"the stream jumps from sample {expected} to {offset}")
             expected = offset + len(message) // sample_size
-        if not message:
+        if ends_when_empty and not message:
             return
         if len(message) % sample_size:
             raise reading.error(
@@ -189,7 +196,7 @@ def send(link: Link, tags: bool) -> Iterator[tuple[Put, str]]:
                     "start one, or give a longer --timeout"
                 )
 
-        def is_sent(frame: Any) -> bool:
+        def is_sent(frame: Any, is_end: bool) -> bool:
             if sent and link.pattern != "pub-sub" and departures.poll(0):
                 raise ConnectionError(
                     f"{link.address}: the reader left before the end; start both again"
@@ -198,7 +205,9 @@ def send(link: Link, tags: bool) -> Iterator[tuple[Put, str]]:
                 if link.pattern == "req-rep":
                     if not socket.poll(_POLL_MS):
                         return False
-                    socket.recv()
+                    if socket.recv().endswith(_SIGNATURE) and is_end:
+                        socket.send_multipart([frame, _SIGNATURE], copy=False)
+                        return True
                 socket.send(frame, copy=False)
                 return True
             return False
@@ -208,7 +217,7 @@ def send(link: Link, tags: bool) -> Iterator[tuple[Put, str]]:
                 until(lambda: socket.poll(_POLL_MS))  # The first subscription.
             header = _HEADER.pack(_MARK, sent, 0) if tags else b""
             frame = zmq.Frame(header + data, track=True, copy=False)
-            until(lambda: is_sent(frame))
+            until(lambda: is_sent(frame, not data))
             return frame.tracker
 
         def put(values: Array) -> None:

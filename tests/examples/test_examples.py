@@ -14,6 +14,9 @@ HEADLESS = {
     "fiber_link": (["E8-24 over 800 km"], 172800 * 10, (0, 1e-4)),
 }
 
+# test_modem_examples.py has these.
+MODEM = ("qt_modem", "zmq_transmit", "zmq_receive", "soapy_transmit", "soapy_receive")
+
 DRIVE_QT = """
 import time
 from PyQt5 import Qt
@@ -42,8 +45,8 @@ print(window.vc_decoder.snr_db(), window.qam_channel.snr_db(), flush=True)
 """
 
 
-def test_every_example_is_run_here():
-    assert {path.stem for path in EXAMPLES} == {*HEADLESS, "qt_link"}
+def test_every_example_has_a_test():
+    assert {path.stem for path in EXAMPLES} == {*HEADLESS, "qt_link", *MODEM}
 
 
 def counts(*command):

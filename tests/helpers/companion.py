@@ -22,6 +22,10 @@ def compile_flowgraph(path, folder, status=0):
     return done.stdout + done.stderr
 
 
+def is_for_levels(port):
+    return "level" in port.get("hide", "")
+
+
 def write_flowgraph(path, wanted):
     """Each (block id, parameters) between null sources and sinks. It is never started."""
     nodes, connections = [], []
@@ -36,7 +40,7 @@ def write_flowgraph(path, wanted):
         add(name, kind, parameters)
         for side, end in (("inputs", "blocks_null_source"), ("outputs", "blocks_null_sink")):
             ports = [port for port in DEFINITIONS[kind][side] if port["domain"] == "stream"]
-            ports = [port for port in ports if "hide" not in port or "level" in parameters]
+            ports = [port for port in ports if "level" in parameters or not is_for_levels(port)]
             for index, port in enumerate(
                 ports * (2 if ports and "multiplicity" in ports[0] else 1)
             ):

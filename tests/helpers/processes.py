@@ -1,5 +1,6 @@
 """Child processes with a time limit, so that a hang or a crash is a failure."""
 
+import contextlib
 import functools
 import multiprocessing
 import os
@@ -68,3 +69,14 @@ def python(*words, **options):
 
 def gr_voronoi(*words, **options):
     return python("-m", "gnuradio.voronoi", *words, **options)
+
+
+@contextlib.contextmanager
+def started(*command):
+    """A process with pipes for its input and output, which does not outlive the block."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([str(word) for word in command], env=environment(), **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()

@@ -43,7 +43,9 @@ def sequence(number, count):
 
 
 def header_symbols(message):
-    bits = np.unpackbits(np.frombuffer(message + binascii.crc_hqx(message, 0xFFFF).to_bytes(2, "big"), np.uint8))
+    bits = np.unpackbits(
+        np.frombuffer(message + binascii.crc_hqx(message, 0xFFFF).to_bytes(2, "big"), np.uint8)
+    )
     register, symbols = 0, []
     for bit in [*bits.tolist(), 0, 0, 0, 0, 0, 0]:
         register = register >> 1 | bit << 6
@@ -99,7 +101,11 @@ def test_a_newer_format_is_named_as_such(monkeypatch):
 def test_a_label_never_opens_a_file(tmp_path, rng, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_alist(tmp_path / "secret", gallager_rows(rng, 96), 96)
-    for label in ("e8-24:hybrid:secret", "e8-24:hybrid:code=secret", "custom:bicm:generator=secret"):
+    for label in (
+        "e8-24:hybrid:secret",
+        "e8-24:hybrid:code=secret",
+        "custom:bicm:generator=secret",
+    ):
         with pytest.raises(ValueError, match=r"is not opened|same scheme"):
             labels.scheme_of(label, [])
 

@@ -110,7 +110,9 @@ def test_a_fault_costs_only_the_frames_that_it_touches(fault, lost):
     y = Impairments(snr_db=21, **OFFSETS).apply(x, 2)[0]
     frames = frames_in(fault(y, 3 * FRAME // 2))
     assert good(frames) == sorted({0, 1, 2, 3} - lost)
-    assert all(f.payload.data == data[f.payload.offset :][: len(data) // 4] for f in frames if f.payload)
+    assert all(
+        f.payload.data == data[f.payload.offset :][: len(data) // 4] for f in frames if f.payload
+    )
 
 
 def test_a_restarted_transmitter_is_followed_at_once():
@@ -123,7 +125,9 @@ def test_a_restarted_transmitter_is_followed_at_once():
 def test_noise_tones_and_silence_give_no_frame(rng):
     noise = rng.standard_normal(2**23, np.float32).view(np.complex64)
     tone = np.exp(0.3j * np.arange(2**17)).astype(np.complex64)
-    assert not frames_in(np.concatenate([noise, tone, filled(0, 2**17), filled(1, 2**17), noise[:9]]))
+    assert not frames_in(
+        np.concatenate([noise, tone, filled(0, 2**17), filled(1, 2**17), noise[:9]])
+    )
 
 
 def test_a_frame_below_its_threshold_is_reported_bad_with_its_snr():

@@ -1,0 +1,154 @@
+import json
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gnuradio import voronoi
+from gnuradio.voronoi.cli import main
+from helpers.processes import TIME_LIMIT, environment, gr_voronoi, started
+
+RADIO = Path(__file__).parents[1] / "helpers" / "radio.py"
+
+
+@pytest.fixture
+def data(tmp_path, monkeypatch, rng):
+    """Five frames' worth, in the file `sent`."""
+    monkeypatch.chdir(tmp_path)
+    Path("sent").write_bytes(made := rng.bytes(100_000))
+    return made
+
+
+@pytest.fixture
+def run(capsys):
+    def command(line, status=0):
+        assert main([*line.split(), "--json"]) == status
+        printed = capsys.readouterr()
+        return printed.err if status == 2 else json.loads(printed.out)
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("name", "tx_options", "rx_options"),
+    [
+        ("w.sigmf", "--sample-rate 3M --symbol-rate 1.1M --roll-off 0.35 --polarisations 2", ""),
+        ("w.sigmf-meta", "--sample-type ci16 --scheme Trellis256-12:hybrid:1/4,9/10", ""),
+        ("w.cu8", "--sample-rate 2.4M --symbol-rate 1M", "--sample-rate 2.4M --symbol-rate 1M"),
+        ("w.npy", "--polarisations 2 --scheme QAM-1024:pas", "--threads 1"),
+        ("w.mat", "--symbol-rate 28G", ""),
+        ("w.wav", "--sample-rate 48000 --symbol-rate 32000", ""),
+        ("w.csv", "--scheme Leech-144:hybrid --backoff 14", "--plot plot.png"),
+    ],
+)
+def test_a_file_survives_each_format(name, tx_options, rx_options, data, run):
+    wrote, read = run(f"tx sent {name} {tx_options}"), run(f"rx {name} got {rx_options}")
+    assert Path("got").read_bytes() == data
+    assert (read["scheme"], read["good_frames"]) == (wrote["scheme"], wrote["frames"])
+    assert ":outer=" in wrote["scheme"] and wrote["overhead"] < 0.04
+    assert Path("plot.png").exists() == ("--plot" in rx_options)
+
+
+def test_an_empty_file_is_a_file(data, run):
+    Path("sent").write_bytes(b"")
+    run("tx sent w.cf32")
+    assert run("rx w.cf32 got")["complete"] and Path("got").read_bytes() == b""
+
+
+def test_tx_pipes_into_rx(data):
+    command = f"'{sys.executable}' -m gnuradio.voronoi"
+    line = f"{command} tx - - <sent | {command} rx - - >got"
+    subprocess.run(line, shell=True, check=True, env=environment(), timeout=TIME_LIMIT)
+    assert Path("got").read_bytes() == data
+
+
+def test_with_frames_missing_the_output_is_left_alone_and_the_gaps_are_listed(data, run):
+    run("tx sent w.npy")
+    samples = voronoi.read_capture("w.npy").samples[0]
+    samples[100_000:101_000] = np.nan
+    np.save("w.npy", samples[:-20_000])
+    Path("got").write_text("precious")
+    read = run("rx w.npy got", status=1)
+    assert Path("got").read_text() == "precious" and read["faulty_values"] == 1000
+    inner, end = read["gaps"]
+    assert (inner["first_frame"], inner["last_frame"]) == (1, 1)
+    assert (end["first_frame"], end["last_frame"]) == (4, None)
+    wanted = bytearray(data[: end["first_byte"]])
+    wanted[inner["first_byte"] : inner["last_byte"] + 1] = bytes(end["first_byte"] // 4)
+    assert Path("got.partial").read_bytes() == wanted
+    assert read["problems"] == {"its CRC fails": 1, "the samples end within it": 1}
+
+
+def test_a_looped_capture_that_starts_mid_frame_is_put_together(data, run):
+    wrote = run("tx sent w.npy --sample-rate 92G --symbol-rate 28G --granularity 128")
+    period = voronoi.read_capture("w.npy").samples[0]
+    assert len(period) == wrote["samples"] and len(period) % 128 == 0
+    np.save("w.npy", period.take(np.arange(250_000, 380_000 + len(period)), mode="wrap"))
+    run("rx w.npy got --sample-rate 92G --symbol-rate 28G")
+    assert Path("got").read_bytes() == data
+
+
+def test_no_frame_writes_nothing_and_says_what_to_check(data, run, capsys):
+    run("tx sent w.cf32 --sample-rate 3 --symbol-rate 1")
+    assert main(["rx", "w.cf32", "got"]) == 1
+    assert "--symbol-rate" in capsys.readouterr().out and not list(Path().glob("got*"))
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("tx absent w.cf32", "cannot read absent"),
+        ("tx sent sent --format cf32", "is the input too"),
+        ("tx sent w.cf32 --sample-rate 1.1 --symbol-rate 1", "above 1 + roll-off"),
+        ("tx sent w.cf32 --symbol-rate 0", "--symbol-rate must be above 0"),
+        ("tx sent w.cf32 --backoff -1", "back-off"),
+        ("tx sent w.cf32 --pilot-spacing 50", "8, 16, 32, 64 or 128"),
+        ("tx sent w.cf32 --polarisations 3", "polarisations"),
+        ("tx sent w.cf32 --granularity 0", "granularity"),
+        ("rx sent got --format cf32 --symbol-rate 1M", "give --sample-rate"),
+        ("rx sent got --format cf32 --dispersion 1360", "needs the rates"),
+        ("rx sent nowhere/got --format cf32", "cannot write"),
+        ("rx sent got --format cf32 --threads 0", "threads"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_written(line, cause, data, run):
+    assert cause in run(line, status=2)
+    assert [path.name for path in Path().iterdir()] == ["sent"]
+    assert Path("sent").read_bytes() == data
+
+
+def test_memory_does_not_grow_with_the_file(data, run):
+    def peaks(size):
+        Path("sent").write_bytes(bytes(size))
+        found = []
+        for line in ("tx sent w.ci16", "rx w.ci16 got --threads 1"):
+            tracemalloc.start()
+            run(line)
+            found.append(tracemalloc.get_traced_memory()[1])
+            tracemalloc.stop()
+        return np.array(found)
+
+    peaks(1)
+    assert (peaks(6_000_000) < peaks(600_000) + 4e6).all()
+
+
+@pytest.mark.parametrize(("size", "frequency"), [(10_000_000, 0.1), (1_000_000, -0.1)])
+def test_a_file_crosses_a_cheap_radio_between_two_processes(size, frequency, data, rng):
+    Path("sent").write_bytes(data := rng.bytes(size))
+    with started(sys.executable, RADIO, "sent", frequency) as radio:
+        address = radio.stdout.readline().strip()
+        read = json.loads(gr_voronoi("rx", address, "got", "--json").stdout)
+    assert Path("got").read_bytes() == data and read["bad_frames"] == 0
+    assert read["frequency_offset"] == pytest.approx(frequency, abs=1e-4)
+    assert abs(read["clock_offset_ppm"]) == pytest.approx(50, abs=1)
+    assert 20.2 < read["snr_db"] < 21
+
+
+def test_tx_reaches_rx_over_zeromq(data, unused_address):
+    with started(sys.executable, "-m", "gnuradio.voronoi", "tx", "sent", unused_address) as sender:
+        gr_voronoi("rx", unused_address, "got")
+        assert sender.wait(TIME_LIMIT) == 0
+    assert Path("got").read_bytes() == data

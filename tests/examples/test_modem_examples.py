@@ -1,0 +1,81 @@
+import sys
+import time
+
+import pytest
+
+from helpers.companion import compile_flowgraph
+from helpers.processes import ROOT, TIME_LIMIT, environment, python, started
+
+DRIVE_QT = """
+import time
+from PyQt5 import Qt
+import qt_modem
+
+application = Qt.QApplication([])
+window = qt_modem.qt_modem()
+window.start()
+getattr(window, "flowgraph_started", None) and window.flowgraph_started.set()
+window.show()
+
+def wait_for(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+
+receiver = window.receiver
+wait_for(lambda: receiver.good_frames > 3 and "locked" in window._status_label_label.text())
+print(receiver.bad_frames, receiver.snr_db - window.snr_db, flush=True)
+window.set_frequency(0.2)
+wait_for(lambda: not receiver.locked)
+window.set_frequency(-0.1)
+before = receiver.good_frames
+wait_for(lambda: receiver.good_frames > before)
+window.stop()
+window.wait()
+"""
+
+
+def compiled(name, folder):
+    assert "Traceback" not in compile_flowgraph(ROOT / "examples" / f"{name}.grc", folder)
+    return folder / f"{name}.py"
+
+
+def test_the_qt_modem_locks_and_follows_its_sliders(tmp_path):
+    compiled("qt_modem", tmp_path)
+    env = environment(QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
+    bad, loss_db = python("-c", DRIVE_QT, env=env, cwd=tmp_path).stdout.split()
+    assert bad == "0" and -0.6 < float(loss_db) < 0
+
+
+def test_the_zeromq_pair_carries_a_file(tmp_path, rng, unused_address):
+    sent, received = tmp_path / "sent", tmp_path / "received"
+    sent.write_bytes(rng.bytes(200_000))
+    commands = [
+        (sys.executable, compiled(name, tmp_path), "--path", path, "--address", unused_address)
+        for name, path in (("zmq_transmit", sent), ("zmq_receive", received))
+    ]
+    with started(*commands[0]) as sender, started(*commands[1]) as listener:
+        deadline = time.monotonic() + TIME_LIMIT
+        while not (received.exists() and received.stat().st_size == 200_000):
+            assert time.monotonic() < deadline and sender.poll() is listener.poll() is None
+            time.sleep(0.1)
+        for process in (sender, listener):
+            process.communicate("\n", timeout=TIME_LIMIT)
+            assert process.returncode == 0
+    assert received.read_bytes() == sent.read_bytes()
+
+
+@pytest.mark.parametrize(("name", "end"), [("soapy_transmit", "sink"), ("soapy_receive", "source")])
+def test_a_soapy_example_compiles(name, end, tmp_path):
+    code = compiled(name, tmp_path).read_text()
+    compile(code, name, "exec")
+    assert f"soapy.{end}(" in code
+
+
+def test_a_file_crosses_the_optical_testbed(tmp_path, rng):
+    (tmp_path / "sent").write_bytes(data := rng.bytes(100_000))
+    printed = python(
+        ROOT / "examples" / "testbed_round_trip.py", tmp_path / "sent", tmp_path
+    ).stdout
+    assert (tmp_path / "received.bin").read_bytes() == data
+    assert "E8-24:hybrid" in printed and "CRC fails" not in printed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import functools
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ class receiver(Block):
     ) -> None:
         self._has_stream, air = not takes_pdus(data), Air(samples_per_symbol, roll_off)
         schemes = [] if scheme == "" else [with_outer_code(scheme)]
-        self._new_receiver = lambda: Receiver(air, schemes=schemes, threads=threads)
+        self._new_receiver = functools.partial(Receiver, air, schemes=schemes, threads=threads)
         first = self._new_receiver()
         warm_up(scheme or "E8-24:hybrid")
         self.good_frames = self.bad_frames = self.lost_frames = 0
@@ -77,7 +78,8 @@ class receiver(Block):
     def status(self) -> str:
         """The attributes in one line, for a label."""
         lock = f"locked at {self.snr_db:.1f} dB" if self.locked and self.snr_db else "no lock"
-        return f"{lock}; frames: {self.good_frames} good, {self.bad_frames} bad, {self.lost_frames} lost"
+        counts = f"{self.good_frames} good, {self.bad_frames} bad, {self.lost_frames} lost"
+        return f"{lock}; frames: {counts}"
 
 
 class _Listener(gr.basic_block):  # type: ignore[misc]

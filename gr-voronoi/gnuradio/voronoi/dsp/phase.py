@@ -47,9 +47,9 @@ def tracked(
 def _track(products: Array, times: Floats, window: float) -> tuple[Floats, float]:
     count = len(products)
     if count == 1:
-        return np.angle(products), window
+        return _angles(products), window
     gaps = times[1:] - times[:-1]
-    usual, turn = np.median(gaps), 0j
+    usual, turn = float(np.median(gaps)), 0j
     for k in range(count - 1):
         if gaps[k] == usual:
             turn += products[k + 1] * np.conj(products[k])
@@ -101,7 +101,7 @@ def _smoothed(values: Array, gaps: Floats, window: float) -> Array:
 
 @kernel
 def _angles(values: Array) -> Floats:
-    angles = np.angle(values)
+    angles: Array = np.angle(values)
     for k in range(1, len(angles)):
         angles[k] -= 2 * np.pi * np.rint((angles[k] - angles[k - 1]) / (2 * np.pi))
     return angles

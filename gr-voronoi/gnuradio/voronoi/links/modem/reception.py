@@ -30,7 +30,8 @@ class Reception:
         self.receiver, self.assembly = receiver, assembly
         self.good_frames, self.scheme = 0, ""
         self.problems: collections.Counter[str] = collections.Counter()
-        self.snrs_db, self.shown_symbols = array.array("f"), np.empty(0, np.complex64)
+        self.snrs_db = array.array("f")
+        self.shown_symbols: Symbols = np.empty(0, np.complex64)
         # For bad and for good frames: their number, and sums of noise, frequency and clock.
         self._sums = np.zeros((2, 4))
         self._waiting = 0

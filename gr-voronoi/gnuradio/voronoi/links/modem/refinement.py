@@ -40,7 +40,7 @@ class Refinement:
         self._inputs, self._layout, self._shift = inputs, layout, shift
         self._places, self._known = layout.known_places, np.hstack([head, layout.pilots])
         self.symbols = self._equalised(first_weights)
-        self.phases = np.zeros(layout.symbols)
+        self.phases: Floats = np.zeros(layout.symbols)
         # A fit to the known symbols takes some of their noise for signal, and leaves this share.
         self._unfitted = 1 - len(inputs) * TAPS / len(self._places)
         self.noise_power, self._worth, self._has_leaks = 1.0, 0.0, False

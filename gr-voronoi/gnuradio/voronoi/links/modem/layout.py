@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 
 import numpy as np
 
@@ -14,15 +15,17 @@ from .header import PILOT_SPACINGS, head_symbols, known_symbols
 from .payload import OVERHEAD_BYTES
 
 MOST_PAYLOAD_SYMBOLS = 2**20
-# A payload has at least half as many symbols as its longest codeword has bits, within these.
-_USUAL_PAYLOAD_SYMBOLS = (8100, 32400)
+_SHORT_CODE_BITS, _SHORT_PAYLOAD_SYMBOLS, _LONG_PAYLOAD_SYMBOLS = 16200, 8100, 30000
+# Beside the usual pilots, an overhead of 4 % allows one symbol of head for this many.
+_PAYLOAD_PER_HEAD_SYMBOL = 39
 
 
-def usual_scheme_frames(scheme: Scheme) -> int:
-    """Enough to keep the overhead under 4 % with long codes, and the latency low with short."""
-    low, high = _USUAL_PAYLOAD_SYMBOLS
-    longest = max((level.code.n for level in scheme.levels if level.code), default=0)
-    return min(255, -(-min(max(longest // 2, low), high) // scheme.symbols))
+def usual_scheme_frames(scheme: Scheme, letters: int) -> int:
+    """Enough to keep the overhead under 4 %, or with short codes the latency low."""
+    longest = max((level.code.n for level in scheme.levels if level.code), default=math.inf)
+    for_long = max(_LONG_PAYLOAD_SYMBOLS, _PAYLOAD_PER_HEAD_SYMBOL * head_symbols(letters))
+    wanted = _SHORT_PAYLOAD_SYMBOLS if longest <= _SHORT_CODE_BITS else for_long
+    return min(255, -(-wanted // scheme.symbols))
 
 
 def checked_pilot_spacing(spacing: int) -> int:

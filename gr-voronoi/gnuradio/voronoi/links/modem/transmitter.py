@@ -25,7 +25,8 @@ class Framer:
 
     def __init__(self, scheme: str | Scheme, pilot_spacing: int, polarisations: int) -> None:
         self.scheme = with_outer_code(scheme)
-        self._label, self._scheme_frames = label_of(self.scheme), usual_scheme_frames(self.scheme)
+        self._label = label_of(self.scheme)
+        self._scheme_frames = usual_scheme_frames(self.scheme, len(self._label))
         spacing = checked_pilot_spacing(pilot_spacing)
         self.layout = layout(
             self.scheme, self._scheme_frames, spacing, len(self._label), polarisations

@@ -46,6 +46,11 @@ parameters:
     default: 'lattice'
     options: ['lattice', 'ml']
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: symbols
@@ -68,10 +73,11 @@ asserts:
 - ${ voronoi._is_valid.snr_db_or_auto(snr_db) }
 - ${ voronoi._is_valid.llr_rule(llr) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
+- ${ voronoi._is_valid.decoder_threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.decoder(${scheme}, ${snr_db}, llr=${llr}, max_iterations=${max_iterations}, algorithm='${algorithm}', detector='${detector}')
+    make: voronoi.decoder(${scheme}, ${snr_db}, llr=${llr}, max_iterations=${max_iterations}, algorithm='${algorithm}', detector='${detector}', threads=${threads})
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -93,5 +99,6 @@ documentation: |-
     - Max Iterations: decoding stops earlier when every check holds.
     - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
     - Detector: lattice, or ml to work from a list of the true points, of up to 2^17.
+    - Threads: how many frames are decoded at once. The output does not depend on it.
 
 file_format: 1

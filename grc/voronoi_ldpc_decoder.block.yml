@@ -27,6 +27,11 @@ parameters:
     default: 'fast'
     options: ['fast', 'sum-product', 'flooding']
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: LLRs
@@ -44,10 +49,11 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.code_name_or_alist(code) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
+- ${ voronoi._is_valid.decoder_threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.ldpc_decoder(${code}, max_iterations=${max_iterations}, algorithm='${algorithm}')
+    make: voronoi.ldpc_decoder(${code}, max_iterations=${max_iterations}, algorithm='${algorithm}', threads=${threads})
 
 documentation: |-
     Decodes a DVB-S2 code or the code in an alist file, layer by layer. It can stand in for gr-fec's extended decoder. A last partial codeword is dropped, with a warning.
@@ -63,5 +69,6 @@ documentation: |-
     - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type the path of an alist file.
     - Max Iterations: decoding stops earlier when every check holds.
     - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
+    - Threads: how many codewords are decoded at once. The output does not depend on it.
 
 file_format: 1

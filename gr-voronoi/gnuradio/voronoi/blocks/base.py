@@ -5,10 +5,12 @@ from __future__ import annotations
 import abc
 import inspect
 import logging
+import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.core import event
 
 from gnuradio import blocks, gr
 
@@ -20,9 +22,33 @@ WORK_DONE, WORK_CALLED_PRODUCE = -1, -2
 
 # A call into Python costs about 0.1 ms, so buffers must allow calls of many items.
 _LEAST_BUFFER_BYTES = 2**20
+_WIDEST_BUFFER_BYTES = 2**22  # On a framed block's widest port, for each thread.
 _BUFFER_FRAMES = 4
 
 _kept_for_good: set[Block] = set()
+
+
+class _CompilingNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait, once in a process that finds a kernel missing from the cache."""
+
+    _has_spoken = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("gnuradio.voronoi.") and not self._has_spoken:
+            self._has_spoken = True
+            print(
+                "gr-voronoi: compiling for this CPU, which takes some seconds; "
+                "later starts will be quick",
+                file=sys.stderr,
+                flush=True,
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        """numba requires it."""
+
+
+event.register("numba:compile", _CompilingNotice())
 
 
 class Port(NamedTuple):
@@ -32,12 +58,14 @@ class Port(NamedTuple):
         items: in one frame.
         unit: what the items are called in messages.
         backlog: items that may have to wait here while another branch catches up.
+        frames: that its buffer must hold.
     """
 
     dtype: type
     items: int
     unit: str
     backlog: int = 0
+    frames: int = _BUFFER_FRAMES
 
     @property
     def itemsize(self) -> int:
@@ -45,9 +73,7 @@ class Port(NamedTuple):
 
     @property
     def buffer_items(self) -> int:
-        return max(
-            _BUFFER_FRAMES * self.items, _LEAST_BUFFER_BYTES // self.itemsize, 2 * self.backlog
-        )
+        return max(self.frames * self.items, _LEAST_BUFFER_BYTES // self.itemsize, 2 * self.backlog)
 
 
 def bit_port(items: int) -> Port:
@@ -128,9 +154,17 @@ class FramedBlock(Block, abc.ABC):
         dropped_items: items of a last frame that never came whole. Both are also logged.
     """
 
-    def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port], *, pad: bool) -> None:
+    def __init__(
+        self, inputs: Sequence[Port], outputs: Sequence[Port], *, pad: bool, threads: int = 1
+    ) -> None:
         super().__init__(inputs, outputs)
         self.padded_items = self.dropped_items = 0
+        widest = max(port.items * port.itemsize for port in (*inputs, *outputs))
+        frames = threads * max(_BUFFER_FRAMES, _WIDEST_BUFFER_BYTES // widest)
+        inputs, outputs = (
+            [port._replace(frames=frames) for port in side] for side in (inputs, outputs)
+        )
+        self._rooms = [np.empty(port.items, port.dtype) for port in outputs]
         # Compile now: the first samples should not wait for it, and a fault should raise here.
         self._process(*(np.zeros(port.items, port.dtype) for port in inputs))
         inlets = [self._inlet(index, port) for index, port in enumerate(inputs)]
@@ -143,6 +177,10 @@ class FramedBlock(Block, abc.ABC):
     @abc.abstractmethod
     def _process(self, *inputs: Any) -> Array | Sequence[Array]:
         """The items of each output for the same number of frames. The inputs are borrowed."""
+
+    def _room(self, frames: int, items: int) -> Array:
+        """Where the first output's frames go. `_process` spares a copy if it fills and returns it."""
+        return self._rooms[0][: frames * items].reshape(frames, items)
 
     def _after_work(self) -> None:
         """Called after each `_process` on the stream, in the block's thread."""
@@ -174,12 +212,16 @@ class _Worker(gr.basic_block):  # type: ignore[misc]
         for index, port in enumerate(outputs):
             self.set_min_output_buffer(index, port.buffer_items)
 
+    def start(self) -> bool:
+        # Asking a block for this takes longer than all the rest of a call.
+        self._details = [inlet.detail() for inlet in self._inlets]
+        return True
+
     def _tail(self, index: int) -> int | None:
         """How many items an input has left, or None while more may come."""
-        inlet = self._inlets[index]
-        if not inlet.detail().done():
+        if not self._details[index].done():
             return None
-        return int(inlet.nitems_written(0) - self.nitems_read(index))
+        return int(self._inlets[index].nitems_written(0) - self.nitems_read(index))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # Asking for more than a finished input holds would end the block and lose the rest.
@@ -225,7 +267,9 @@ class _Worker(gr.basic_block):  # type: ignore[misc]
                 self.consume(index, count)
 
     def _run(self, frames: list[Array], consumed: list[int], outputs: list[Array]) -> None:
+        self._owner._rooms = outputs
         result = self._owner._process(*frames)
+        self._owner._rooms = []
         results = [result] if isinstance(result, np.ndarray) else result
         first = self.nitems_read(0)
         tags = self.get_tags_in_range(0, first, first + consumed[0])

@@ -10,6 +10,7 @@ from ..codes.ldpc import Decoding
 from ..codes.scrambler import scrambled
 from ..schemes.multilevel import MOST_LABEL_BITS
 from ..support.arrays import Bits, Llrs, as_bits, checked_count
+from ..support.threads import checked_threads
 from .base import FramedBlock, bit_port, llr_port
 from .messages import StatsPort
 
@@ -42,13 +43,18 @@ class ldpc_decoder(FramedBlock):
         *,
         max_iterations: int = 50,
         algorithm: str = "fast",
+        threads: int = 1,
     ) -> None:
         self._code, self._decoding = ldpc_code(code), Decoding.of(max_iterations, algorithm)
-        super().__init__([llr_port(self._code.n)], [bit_port(self._code.k)], pad=False)
+        self._threads = checked_threads(threads)
+        super().__init__(
+            [llr_port(self._code.n)], [bit_port(self._code.k)], pad=False, threads=self._threads
+        )
         self._stats = StatsPort(self, self._worker)
 
     def _process(self, llrs: Llrs) -> Bits:
-        self._decoded = self._code._decode(llrs.reshape(-1, self._code.n), self._decoding)
+        words = llrs.reshape(-1, self._code.n)
+        self._decoded = self._code._decode_in_threads(words, self._decoding, self._threads)
         return self._decoded.bits
 
     def _after_work(self) -> None:

@@ -17,6 +17,7 @@ from ..constellations import constellation
 from ..constellations.detection import Detection
 from ..schemes import scheme
 from ..support.arrays import checked_snr_db
+from ..support.threads import checked_threads
 from . import coherent, fiber, modem, outer
 from .base import log
 from .codes import frame_length
@@ -55,6 +56,7 @@ _is_valid = types.SimpleNamespace(
     llr_rule=_passes(lambda llr: Detection.at(0, llr)),
     snr_db=_passes(checked_snr_db),
     iterations=_passes(Decoding.of),
+    decoder_threads=_passes(checked_threads),
     seed=_passes(seeded),
     snr_db_or_auto=_passes(snr_or_auto),
     frame_length=_passes(frame_length),

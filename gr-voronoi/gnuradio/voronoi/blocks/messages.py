@@ -15,10 +15,16 @@ class SnrBlock(FramedBlock):
     """A block whose SNR can be changed while it runs, by `set_snr_db` or on the port `snr`."""
 
     def __init__(
-        self, snr_db: float, inputs: Sequence[Port], outputs: Sequence[Port], *, pad: bool
+        self,
+        snr_db: float,
+        inputs: Sequence[Port],
+        outputs: Sequence[Port],
+        *,
+        pad: bool,
+        threads: int = 1,
     ) -> None:
         self.set_snr_db(snr_db)
-        super().__init__(inputs, outputs, pad=pad)
+        super().__init__(inputs, outputs, pad=pad, threads=threads)
         port = pmt.intern("snr")
         self._worker.message_port_register_in(port)
         self._worker.set_msg_handler(port, self._worker.handle_message)

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from ..links.modem.air import Air
 from ..links.modem.labels import with_outer_code
 from ..links.modem.layout import checked_pilot_spacing
-from ..links.modem.receiver import checked_threads
 from ..links.modem.transmitter import checked_backoff_db
 from ..support.names import one_of
+from ..support.threads import checked_threads
 
 LONGEST_TIMEOUT_S = 3600
 

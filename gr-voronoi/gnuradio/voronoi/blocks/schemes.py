@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from .. import schemes
 from ..codes.ldpc import Decoding
 from ..constellations.detection import Detection
 from ..dsp.decisions import estimated_snr_db
 from ..schemes import Scheme
 from ..schemes.scheme import FrameReport
-from ..support.arrays import Bits, Symbols, checked_snr_db
+from ..support.arrays import Bits, Symbols, as_bits, checked_snr_db
+from ..support.threads import checked_threads, in_threads
 from .base import FramedBlock, bit_port, symbol_port
 from .messages import SnrBlock, StatsPort
 
@@ -27,7 +26,11 @@ class encoder(FramedBlock):
         )
 
     def _process(self, bits: Bits) -> Symbols:
-        return self._scheme.encode(bits)
+        link = self._scheme
+        frames = as_bits(bits, link.info_bits, "frame").reshape(-1, link.info_bits)
+        symbols = self._room(len(frames), link.symbols)
+        link._encode_into(symbols, frames)
+        return symbols
 
 
 def snr_or_auto(snr_db: float | str) -> float | None:
@@ -59,7 +62,9 @@ class decoder(SnrBlock):
         max_iterations: int = 50,
         algorithm: str = "fast",
         detector: str = "lattice",
+        threads: int = 1,
     ) -> None:
+        self._threads = checked_threads(threads)
         self._scheme, self._detector = self._checked(scheme), detector
         self._llr, self._decoding = llr, Decoding.of(max_iterations, algorithm)
         super().__init__(
@@ -67,6 +72,7 @@ class decoder(SnrBlock):
             [symbol_port(self._scheme.symbols)],
             [bit_port(self._scheme.info_bits)],
             pad=False,
+            threads=self._threads,
         )
         self._stats, self._failed_frames = StatsPort(self, self._worker), 0
 
@@ -81,20 +87,25 @@ class decoder(SnrBlock):
         self._is_auto = fixed is None
 
     def _process(self, symbols: Symbols) -> Bits:
-        self._reports: list[FrameReport] = []
-        self._estimates: list[float] = []
-        if not self._is_auto:
-            return self._decoded(symbols, self._snr_db)
-        frames = symbols.reshape(-1, self._scheme.symbols)
-        self._estimates = [estimated_snr_db(self._scheme, frame) for frame in frames]
-        if self._is_auto:  # Unless a number was set meanwhile.
-            self._snr_db = self._estimates[-1]
-        return np.concatenate(list(map(self._decoded, frames, self._estimates)))
+        link, frames = self._scheme, symbols.reshape(-1, self._scheme.symbols)
+        bits = self._room(len(frames), link.info_bits)
 
-    def _decoded(self, symbols: Symbols, snr_db: float) -> Bits:
-        detection = Detection.at(snr_db, self._llr, self._detector)
-        bits, reports = self._scheme._receive(symbols, detection, self._decoding)
-        self._reports += reports
+        def decode(part: slice, snr_db: float, threads: int) -> list[FrameReport]:
+            detection = Detection.at(snr_db, self._llr, self._detector)
+            return link._receive_into(bits[part], frames[part], detection, self._decoding, threads)
+
+        def estimate_and_decode(one: slice) -> tuple[float, FrameReport]:
+            snr_db = estimated_snr_db(link, frames[one.start])
+            return snr_db, decode(one, snr_db, 1)[0]
+
+        self._estimates: list[float] = []
+        if self._is_auto:
+            found = in_threads(estimate_and_decode, len(frames), 1, self._threads)
+            self._estimates, self._reports = map(list, zip(*found))
+            if self._is_auto:  # Unless a number was set meanwhile.
+                self._snr_db = self._estimates[-1]
+        else:
+            self._reports = decode(slice(None), self._snr_db, self._threads)
         return bits
 
     def _after_work(self) -> None:

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..support.arrays import Bits, Integers, Llrs, as_bits, as_llrs, checked_count
 from ..support.names import one_of
+from ..support.threads import checked_threads, in_threads
 from .checks import Checks
 from .sum_product import decode_sum_product
 
 ALGORITHMS = ("fast", "sum-product", "flooding")
 MOST_ITERATIONS = 10_000
+# A thread takes up to this many coded bits at a time.
+_BATCH_BITS = 2**19
 
 
 @dataclasses.dataclass(frozen=True)
@@ -78,7 +81,14 @@ class LdpcCode(abc.ABC):
         info = as_bits(bits, self.k, f"codeword of {self.name}")
         return self._encode(info.reshape(-1, self.k)).reshape(-1)
 
-    def decode(self, llrs: ArrayLike, *, max_iterations: int = 50, algorithm: str = "fast") -> Bits:
+    def decode(
+        self,
+        llrs: ArrayLike,
+        *,
+        max_iterations: int = 50,
+        algorithm: str = "fast",
+        threads: int = 1,
+    ) -> Bits:
         """Flat information bits, k for every n LLRs. Positive means 1; NaN means unknown.
 
         Args:
@@ -86,9 +96,30 @@ class LdpcCode(abc.ABC):
             algorithm: "sum-product" is layered and in floating point. "fast" is its 8-bit
                 approximation for a DVB-S2 code, and the same as "sum-product" for any other.
                 "flooding" is sum-product with the slower schedule that Li et al. use.
+            threads: how many codewords are decoded at once. The result does not depend on it.
         """
         words = as_llrs(llrs, self.n, f"codeword of {self.name}").reshape(-1, self.n)
-        return self._decode(words, Decoding.of(max_iterations, algorithm)).bits.reshape(-1)
+        decoding = Decoding.of(max_iterations, algorithm)
+        return self._decode_in_threads(words, decoding, checked_threads(threads)).bits.reshape(-1)
+
+    def _decode_in_threads(self, llrs: Llrs, decoding: Decoding, threads: int) -> Decoded:
+        """`_decode` without its guesses."""
+        count = len(llrs)
+        if min(threads, count) <= 1:
+            return self._decode(llrs, decoding)
+        bits = np.empty((count, self.k), np.uint8)
+        iterations, converged = np.empty(count, np.int32), np.empty(count, np.bool_)
+
+        def work(part: slice) -> None:
+            found = self._decode(llrs[part], decoding)
+            bits[part], iterations[part], converged[part] = (
+                found.bits,
+                found.iterations,
+                found.converged,
+            )
+
+        in_threads(work, count, -(-_BATCH_BITS // self.n), threads)
+        return Decoded(bits, iterations, converged)
 
     @property
     @abc.abstractmethod

@@ -32,6 +32,6 @@ def _sequence(count: int) -> Bits:
     return bits[:count]
 
 
-def scrambled(frames: Bits) -> Bits:
+def scrambled(frames: Bits, out: Bits | None = None) -> Bits:
     """(frames, bits) with the sequence added to each row. Doing it twice undoes it."""
-    return frames ^ _sequence(frames.shape[1])
+    return np.bitwise_xor(frames, _sequence(frames.shape[1]), out=out)

@@ -14,9 +14,9 @@ from ..support.jit import kernel
 from .constellation import Constellation, ConstellationRecipe
 from .detection import Detection
 from .enumeration import REACH, NumberedLabeling, bits_of, count_point, numbers_of, write_llrs
-from .grid import LARGEST_RECEIVED
 from .labeling import Labeling, LabelingName, split_levels
 from .partition import chain
+from .received import LARGEST_RECEIVED
 
 ORDERS = (32, 128, 512, 2048)
 

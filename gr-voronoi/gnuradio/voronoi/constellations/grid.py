@@ -16,16 +16,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support.arrays import Array, Bits, Floats, Integers, Llrs, Singles, Symbols
-from ..support.jit import kernel
-from ..support.tiles import aligned
 from .constellation import Constellation
 from .detection import Detection
-from .gray import NO_LOW_BITS, from_labels, to_labels
+from .gray import NO_LOW_BITS, RUN, from_labels, to_labels
 from .labeling import Labeling, LabelingName
 from .partition import PartitionLabeling
-
-# A received coordinate beyond this, in grid units, is taken for a fault and erased.
-LARGEST_RECEIVED = 2.0**24
+from .received import Received, all_values
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,15 +29,21 @@ class CosetView:
     """Received points in units in which the known coset is Z^n.
 
     Attributes:
-        values: (points, n), NaN where erased.
+        dimension: n.
         variance: of the noise in each value.
         shift: how many low bits of each coordinate are known and have been taken out.
     """
 
-    values: Singles
+    received: Received
+    dimension: int
     variance: float
     shift: int
     detection: Detection
+
+    @property
+    def values(self) -> Singles:
+        """(points, n), NaN where erased."""
+        return all_values(self.received).reshape(-1, self.dimension)
 
 
 class GridConstellation(Constellation):
@@ -95,28 +97,17 @@ class GridConstellation(Constellation):
         shrink = 1 / (1 + detection.noise_power) if has_prior else 1.0
         variance = shrink * detection.noise_power / 2 / (self._spacing * 2**shift) ** 2
         coordinates, gain = symbols.view(np.float32), shrink / self._spacing
-        values = _to_grid(coordinates, gain, self._offset_run, low.reshape(-1), shift)
-        return CosetView(values.reshape(-1, self.dimension), variance, shift, detection)
+        received = coordinates, gain, self._offset_run, low.reshape(-1), shift
+        return CosetView(received, self.dimension, variance, shift, detection)
 
     @functools.cached_property
-    def _offset_run(self) -> Floats:
-        """The offset of several points: a loop over one is too short to vectorise."""
-        return np.tile(self._offset, 64 * -(-16 // self.dimension))
+    def _offset_run(self) -> Singles:
+        """For a tile of points: a loop over one is too short to vectorise."""
+        return np.tile(self._offset.astype(np.float32), RUN)
 
-
-@kernel
-def _to_grid(coordinates: Singles, gain: float, offsets: Floats, low: Array, shift: int) -> Singles:
-    values, origins = aligned(len(coordinates), np.float32), aligned(len(offsets), np.float32)
-    for i in range(len(offsets)):
-        origins[i] = offsets[i]
-    scale, step, erased = np.float32(gain), np.float32(1 / (1 << shift)), np.float32(np.nan)
-    for first in range(0, len(values), len(origins)):
-        for i in range(min(len(origins), len(values) - first)):
-            at = np.uint64(first + i)
-            value = coordinates[at] * scale + origins[i]
-            value = value if abs(value) < np.float32(LARGEST_RECEIVED) else erased
-            values[at] = (value - np.float32(low[at])) * step if shift else value
-    return values
+    def _nearest_labels(self, view: CosetView, widths: Integers, is_gray: bool) -> Bits:
+        """The codes of `_nearest`, which has `widths` bits."""
+        return to_labels(self._nearest(view), widths, 0, is_gray)
 
 
 class CoordinateLabeling(Labeling):
@@ -135,12 +126,15 @@ class CoordinateLabeling(Labeling):
         self._widths: list[Integers] = [np.full(n, width, np.int32) for width in low_widths]
         self._widths.append(constellation._index_bits - np.int32(sum(low_widths)))
         self._shifts = tuple(sum(low_widths[:level]) for level in range(len(self._widths)))
+        self._ends = (*self._shifts[1:], None)
         self.level_bits = tuple(int(widths.sum()) for widths in self._widths)
 
     def modulate(self, levels: Sequence[Bits]) -> Symbols:
         return self._grid._symbols(self._indices(levels))
 
     def demodulate(self, symbols: Symbols) -> list[Bits]:
+        if len(self._widths) == 1:
+            return [self.decide(symbols, [], Detection(0.0))]
         indices = self._grid._nearest(self._view(symbols, [], Detection(0.0)))
         return [
             to_labels(indices, widths, shift, self._is_gray)
@@ -150,21 +144,22 @@ class CoordinateLabeling(Labeling):
     def llrs(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Llrs:
         view, level = self._view(symbols, earlier, detection), len(earlier)
         if not self.level_bits[level]:
-            return np.empty((len(view.values), 0), np.float32)
+            return np.empty((2 * len(symbols) // view.dimension, 0), np.float32)
         if level == len(self.level_bits) - 1:
             return self._grid._rest_llrs(view, self._is_gray)
         return self._grid._low_llrs(view, int(self._widths[level][0]))
 
     def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
-        upper = self._grid._nearest(self._view(symbols, earlier, detection))
-        return to_labels(upper, self._widths[-1], 0, self._is_gray)
+        view = self._view(symbols, earlier, detection)
+        return self._grid._nearest_labels(view, self._widths[-1], self._is_gray)
 
     def _indices(self, levels: Sequence[Bits]) -> Array:
         """The low bits of each index that these levels give."""
         indices: Array = NO_LOW_BITS
-        for bits, widths, shift in zip(levels, self._widths, self._shifts):
-            if not shift and self._shifts[1:2] == (1,):  # One bit is its own Gray code.
-                indices = bits
+        for bits, widths, shift, end in zip(levels, self._widths, self._shifts, self._ends):
+            if end == shift + 1:  # One bit is its own Gray code.
+                plane = bits.astype(np.uint8, copy=False)
+                indices = plane * np.uint8(1 << shift) + indices if shift else plane
             else:
                 labels = np.ascontiguousarray(bits)
                 indices = from_labels(labels, widths, shift, self._is_gray, indices.reshape(-1))

@@ -13,13 +13,14 @@ import dataclasses
 import numpy as np
 
 from ..support import simd
-from ..support.arrays import Array, Floats, Integers, Singles
+from ..support.arrays import Array, Bits, Floats, Integers, Singles
 from ..support.jit import inlined, kernel
 from ..support.tiles import empty_tile, fill_tile, new_tile
+from .gray import RUN, fill_planes
+from .received import Received, fill_values
 
 INDEXINGS = ("kurkoski", "feng", "ferdinand")
 _LANES = simd.LANES[32]
-_RUN = 8 * _LANES
 # Λs must hold this times Z^n, so all arithmetic can be done modulo it.
 _MODULUS = 2**16
 
@@ -120,18 +121,47 @@ def reduce_to_box(tile: Integers, lanes: int, last: int, basis: Integers, bits: 
                     simd.store(tile, at, simd.load(tile, at) - excess * entry)
 
 
+@inlined
+def _fill_nearest(
+    values: Singles, first: int, turned: Singles, tile: Integers, basis: Integers, bits: Integers
+) -> None:
+    """The indices of the values from row `first` on, as a tile. `turned` is scratch memory."""
+    fill_tile(values, first, turned)
+    for at in range(0, len(bits) * RUN, _LANES):
+        value = simd.load(turned, at)
+        nearest = simd.where_equal(value, value, simd.rint(value), 0)
+        simd.store(tile, at, simd.converted(nearest, np.int32))
+    reduce_to_box(tile, RUN, len(bits) - 1, basis, bits)
+
+
 @kernel
 def nearest_indices(values: Singles, basis: Integers, index_bits: Integers) -> Integers:
     """Round (points, n) values, NaN to zero, and move them into the box."""
     count, n = values.shape
     indices = np.empty((count, n), np.int32)
-    received, tile = new_tile(n, _RUN, np.float32), new_tile(n, _RUN, np.int32)
-    for first in range(0, count, _RUN):
-        fill_tile(values, first, received)
-        for at in range(0, n * _RUN, _LANES):
-            value = simd.load(received, at)
-            nearest = simd.where_equal(value, value, simd.rint(value), 0)
-            simd.store(tile, at, simd.converted(nearest, np.int32))
-        reduce_to_box(tile, _RUN, n - 1, basis, index_bits)
+    turned, tile = new_tile(n, RUN, np.float32), new_tile(n, RUN, np.int32)
+    for first in range(0, count, RUN):
+        _fill_nearest(values, first, turned, tile, basis, index_bits)
         empty_tile(tile, indices, first)
     return indices
+
+
+@kernel
+def nearest_labels(
+    received: Received, basis: Integers, index_bits: Integers, is_gray: bool
+) -> Bits:
+    """The labels of `nearest_indices`, in one pass. A run of `received` must be a tile's points."""
+    n, row_bits = len(index_bits), index_bits.sum()
+    labels = np.empty((len(received[0]) // n, row_bits), np.uint8)
+    turned, tile = new_tile(n, RUN, np.float32), new_tile(n, RUN, np.int32)
+    run, planes = (
+        new_tile(n, RUN + _LANES, np.float32).reshape(-1),
+        new_tile(row_bits + 1, RUN, np.uint8),
+    )
+    values = run[: (RUN + _LANES) * n].reshape(RUN + _LANES, n)  # With rows to run over into.
+    for first in range(0, len(labels), RUN):
+        fill_values(received, first * n, run, 0)
+        _fill_nearest(values, 0, turned, tile, basis, index_bits)
+        fill_planes(tile, n, index_bits, 0, is_gray, planes)
+        empty_tile(planes, labels, first)
+    return labels

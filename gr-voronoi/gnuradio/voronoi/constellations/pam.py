@@ -18,6 +18,7 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 from ..support.arrays import Array, Floats, Llrs
 from ..support.jit import inlined, kernel
 from ..support.tiles import aligned
+from .received import Received, all_values, as_received, fill_values
 
 _STEPS = 128  # Table entries per unit.
 _RUN = 2048  # Values worked on at a time.
@@ -45,13 +46,17 @@ def periodic_llrs(values: Array, variance: float, width: int, max_log: bool) -> 
     >>> (periodic_llrs(np.array([[0.9, 2.0]]), 0.1, 1, False) > 0).tolist()
     [[True, False]]
     """
-    if width <= 2:
-        flat = values.reshape(-1).astype(np.float32, copy=False)
-        llrs = _square_wave_llrs(flat, width, *_polynomial(variance, width, max_log))
-    else:
-        llrs = np.empty((values.size, width), np.float32)
-        _look_up_periodic(values.reshape(-1), _periodic_table(variance, width, max_log), llrs)
+    llrs = received_llrs(as_received(values), variance, width, max_log)
     return llrs.reshape(len(values), values.shape[1] * width)
+
+
+def received_llrs(received: Received, variance: float, width: int, max_log: bool) -> Llrs:
+    """`periodic_llrs` of received coordinates, flat."""
+    if width <= 2:
+        return _square_wave_llrs(received, width, *_polynomial(variance, width, max_log))
+    llrs = np.empty((len(received[0]), width), np.float32)
+    _look_up_periodic(all_values(received), _periodic_table(variance, width, max_log), llrs)
+    return llrs.reshape(-1)
 
 
 @functools.lru_cache(maxsize=16)
@@ -103,16 +108,19 @@ def _square_wave_llr(phase: np.float32, reach: np.float32, terms: Any) -> np.flo
 
 
 @kernel
-def _square_wave_llrs(values: Llrs, width: int, reach: np.float32, polynomial: Llrs) -> Llrs:
-    llrs, terms = aligned(width * len(values), np.float32), to_fixed_tuple(polynomial, _TERMS)
-    if width == 1:
-        for i in range(len(values)):
-            llrs[i] = _square_wave_llr(values[i] * np.float32(0.5), reach, terms)
-    else:
-        for i in range(len(values)):
-            phase = values[i] * np.float32(0.25)
-            llrs[2 * i] = _square_wave_llr(phase - np.float32(0.125), reach, terms)
-            llrs[2 * i + 1] = _square_wave_llr(phase + np.float32(0.125), reach, terms)
+def _square_wave_llrs(received: Received, width: int, reach: np.float32, polynomial: Llrs) -> Llrs:
+    llrs, run = aligned(width * len(received[0]), np.float32), aligned(len(received[2]), np.float32)
+    terms = to_fixed_tuple(polynomial, _TERMS)
+    for first in range(0, len(received[0]), len(run)):
+        count, out = fill_values(received, first, run, 0), llrs[width * first :]
+        if width == 1:
+            for i in range(count):
+                out[i] = _square_wave_llr(run[i] * np.float32(0.5), reach, terms)
+        else:
+            for i in range(count):
+                phase = run[i] * np.float32(0.25)
+                out[2 * i] = _square_wave_llr(phase - np.float32(0.125), reach, terms)
+                out[2 * i + 1] = _square_wave_llr(phase + np.float32(0.125), reach, terms)
     return llrs
 
 

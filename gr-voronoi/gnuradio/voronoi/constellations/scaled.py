@@ -16,8 +16,8 @@ from .detection import Detection
 from .enumeration import check_listable, detecting
 from .folding import FoldedConstellation, arbitrary_offset, times_matrix
 from .gray import NO_LOW_BITS, from_labels, to_labels
-from .grid import LARGEST_RECEIVED
 from .labeling import Labeling, LabelingName
+from .received import LARGEST_RECEIVED
 
 
 class ScaledConstellation(FoldedConstellation):

@@ -23,7 +23,7 @@ from .constellation import Constellation, ConstellationRecipe
 from .detection import Detection
 from .grid import CosetView, GridConstellation
 from .labeling import Labeling, LabelingName
-from .pam import periodic_llrs
+from .pam import received_llrs
 from .trellis_llrs import last_level_llrs, tile_code
 from .viterbi import CELL, CELL_BITS, DIMENSION, ShapingCode, centred
 
@@ -148,7 +148,8 @@ class SymbolGrid(GridConstellation):
         return indices.reshape(-1, 2)
 
     def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        return periodic_llrs(view.values, view.variance, width, view.detection.max_log)
+        llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
+        return llrs.reshape(-1, view.dimension * width)
 
     def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
         return last_level_llrs(
@@ -159,7 +160,7 @@ class SymbolGrid(GridConstellation):
             (self._code.h0, self._code.h1),
             is_gray,
             view.detection.max_log,
-        ).reshape(len(view.values), self.bits_per_point - 2 * view.shift)
+        ).reshape(-1, self.bits_per_point - 2 * view.shift)
 
 
 class _PointLabeling(Labeling):

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..lattices import Lattice, lattice
 from ..lattices.triangular import triangular_basis
-from ..support.arrays import Array, Integers, Llrs, Symbols
+from ..support.arrays import Array, Bits, Integers, Llrs, Singles, Symbols
 from .ball import ball_llrs
 from .constellation import ConstellationRecipe
 from .folding import FoldedConstellation, arbitrary_offset, times_matrix
 from .grid import CosetView, GridConstellation
-from .indexing import indexing, nearest_indices
+from .indexing import indexing, nearest_indices, nearest_labels
 from .neighbours import neighbour_llrs
-from .pam import periodic_llrs
+from .pam import received_llrs
 
 
 class VoronoiConstellation(FoldedConstellation, GridConstellation):
@@ -43,22 +43,37 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
 
     def _symbols(self, indices: Integers) -> Symbols:
         members, scaled = self._members(indices), np.empty(indices.shape, np.float32)
-        self._shaping._fold(members, self._offset_run, self._spacing, scaled)
+        self._shaping._fold(members, self._offset, self._spacing, scaled)
         return scaled.reshape(-1).view(np.complex64)
 
     def _nearest(self, view: CosetView) -> Integers:
-        values = view.values
+        return self._rounded(view.values, view.shift)
+
+    def _rounded(self, values: Singles, shift: int) -> Integers:
         if self._indexing.is_turned:  # Kept small, so that the product stays exact.
             rounded = np.nan_to_num(np.rint(values)) % 2**16
             turned = times_matrix(rounded, self._indexing.moves.astype(np.float64))
             values = (turned % 2**16).astype(np.float32)
-        return nearest_indices(values, *self._box(view.shift))
+        return nearest_indices(values, *self._box(shift))
+
+    def _nearest_labels(self, view: CosetView, widths: Integers, is_gray: bool) -> Bits:
+        if self._indexing.is_turned:
+            return super()._nearest_labels(view, widths, is_gray)
+        return nearest_labels(view.received, *self._box(view.shift), is_gray)
 
     def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        return periodic_llrs(view.values, view.variance, width, view.detection.max_log)
+        llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
+        return llrs.reshape(-1, view.dimension * width)
 
     def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
-        seen = (view.values, self._nearest(view), view.variance, *self._box(view.shift), is_gray)
+        values = view.values
+        seen = (
+            values,
+            self._rounded(values, view.shift),
+            view.variance,
+            *self._box(view.shift),
+            is_gray,
+        )
         if view.detection.ball is None:
             return neighbour_llrs(*seen, self._indexing.moves, view.detection.max_log)
         if self._indexing.is_turned:

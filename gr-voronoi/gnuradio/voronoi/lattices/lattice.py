@@ -15,7 +15,9 @@ from ..support.jit import kernel
 # Beyond this a float64 keeps too few fractional bits to tell neighbours apart.
 _LARGEST_COORDINATE = 2.0**40
 # Coordinates that are folded at a time, so that they stay in the CPU's cache.
-_BATCH = 2**14
+_BATCH = 2**15
+# Points in an inner loop: one is too short to vectorise.
+_RUN = 128
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -95,11 +97,12 @@ class Lattice:
         self._form.search(rows, found)
         return found
 
-    def _fold(self, points: Array, offsets: Floats, gain: float, folded: Array) -> None:
-        """Write gain * (y - closest(y)) for y = points - offsets, with no check.
+    def _fold(self, points: Array, offset: Floats, gain: float, folded: Array) -> None:
+        """Write gain * (y - closest(y)) for y = points - offset, with no check.
 
-        `offsets` covers a whole number of points, and repeats. The scale must be a power of two.
+        The scale must be a power of two.
         """
+        offsets = offset[None].repeat(_RUN, 0).reshape(-1)
         source, target = points.reshape(-1), folded.reshape(-1)
         size = max(_BATCH // len(offsets), 1) * len(offsets)
         rows, found = np.empty((2, min(size, len(source)) // self.dimension, self.dimension))

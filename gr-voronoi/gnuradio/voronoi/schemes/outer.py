@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..codes.bch import BchCode, bch_code, field_degree, strongest
 from ..codes.ldpc import Decoded, Decoding
 from ..constellations.detection import Detection
-from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+from ..support.arrays import Bits, Symbols, as_symbols
 from ..support.names import squeezed
 from .recipe import Recipe
 from .scheme import FrameReport, Scheme
@@ -59,12 +58,10 @@ class OuterScheme(Scheme):
         self._inner, self._outer = inner, bch_code(inner.info_bits, recipe.outer)
         self.info_bits = self._outer.k
 
-    def encode(self, bits: ArrayLike) -> Symbols:
-        frames = as_bits(bits, self.info_bits, f"frame of {self.name}").reshape(-1, self.info_bits)
-        symbols = np.empty((len(frames), self.symbols), np.complex64)
+    def _encode_into(self, symbols: Symbols, frames: Bits) -> None:
         for batch in self._batches(len(frames)):
-            symbols[batch].reshape(-1)[:] = self._inner.encode(self._outer.encode(frames[batch]))
-        return symbols.reshape(-1)
+            words = self._outer.encode(frames[batch])
+            self._inner._encode_into(symbols[batch], words.reshape(-1, self._outer.n))
 
     def _receive(
         self, y: ArrayLike, detection: Detection, decoding: Decoding

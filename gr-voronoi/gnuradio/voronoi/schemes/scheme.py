@@ -16,10 +16,12 @@ from ..codes.scrambler import scrambled
 from ..constellations import Constellation
 from ..constellations.detection import Detection
 from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+from ..support.threads import checked_threads, in_threads
 from .recipe import Recipe
 
-# Frames are worked on in batches of about this many symbols, which stay in the CPU's cache.
-_BATCH_SYMBOLS = 2**15
+# Frames are worked on in batches of about this many symbols: few enough for the CPU's cache, and
+# enough to hide the cost of Python's calls.
+_BATCH_SYMBOLS = 2**17
 
 
 @dataclasses.dataclass(frozen=True)
@@ -92,9 +94,13 @@ class Scheme(abc.ABC):
         """Flat complex64 symbols of unit power, for any whole number of frames of bits."""
         frames = as_bits(bits, self.info_bits, f"frame of {self.name}").reshape(-1, self.info_bits)
         symbols = np.empty((len(frames), self.symbols), np.complex64)
+        self._encode_into(symbols, frames)
+        return symbols.reshape(-1)
+
+    def _encode_into(self, symbols: Symbols, frames: Bits) -> None:
+        """`encode` for (frames, info_bits) checked bits, writing (frames, symbols)."""
         for batch in self._batches(len(frames)):
             symbols[batch] = self._encode(scrambled(frames[batch])).reshape(-1, self.symbols)
-        return symbols.reshape(-1)
 
     def decode(
         self,
@@ -105,6 +111,7 @@ class Scheme(abc.ABC):
         max_iterations: int = 50,
         algorithm: str = "fast",
         detector: str = "lattice",
+        threads: int = 1,
     ) -> Bits:
         """Flat information bits, for any whole number of frames of symbols.
 
@@ -113,12 +120,29 @@ class Scheme(abc.ABC):
             snr_db: Es/N0 per symbol. A scheme with no code does not use it.
             llr, detector: as in `Constellation.llrs`.
             max_iterations, algorithm: as in `LdpcCode.decode`.
+            threads: how many frames are decoded at once. The result does not depend on it.
 
         The receiver of Li et al. is llr="ball", algorithm="flooding".
         """
-        return self._receive(
-            y, Detection.at(snr_db, llr, detector), Decoding.of(max_iterations, algorithm)
-        )[0]
+        detection = Detection.at(snr_db, llr, detector)
+        decoding = Decoding.of(max_iterations, algorithm)
+        frames = as_symbols(y, self.symbols, f"frame of {self.name}").reshape(-1, self.symbols)
+        bits = np.empty((len(frames), self.info_bits), np.uint8)
+        self._receive_into(bits, frames, detection, decoding, checked_threads(threads))
+        return bits.reshape(-1)
+
+    def _receive_into(
+        self, bits: Bits, frames: Symbols, detection: Detection, decoding: Decoding, threads: int
+    ) -> list[FrameReport]:
+        """`_receive` for (frames, symbols), in threads, writing (frames, info_bits)."""
+
+        def work(batch: slice) -> list[FrameReport]:
+            decided, reports = self._receive(frames[batch], detection, decoding)
+            bits[batch] = decided.reshape(-1, self.info_bits)
+            return reports
+
+        batches = in_threads(work, len(frames), self._batch_frames, threads)
+        return [report for reports in batches for report in reports]
 
     def _receive(
         self, y: ArrayLike, detection: Detection, decoding: Decoding
@@ -128,7 +152,7 @@ class Scheme(abc.ABC):
         bits, reports = np.empty((len(frames), self.info_bits), np.uint8), []
         for batch in self._batches(len(frames)):
             decided, outcomes = self._decode(frames[batch].reshape(-1), detection, decoding)
-            bits[batch], count = scrambled(decided), len(decided)
+            count = len(scrambled(decided, bits[batch]))
             iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
             converged: list[Any] = [
                 level.converged.reshape(count, -1).all(1).tolist() for level in outcomes
@@ -146,8 +170,12 @@ class Scheme(abc.ABC):
         ends = np.cumsum([level.info_bits for level in self.levels])
         return np.split(self._decode(symbols, detection, decoding)[0], ends[:-1], axis=1)
 
+    @property
+    def _batch_frames(self) -> int:
+        return max(1, _BATCH_SYMBOLS // self.symbols)
+
     def _batches(self, frames: int) -> Iterator[slice]:
-        size = max(1, _BATCH_SYMBOLS // self.symbols)
+        size = self._batch_frames
         return (slice(first, first + size) for first in range(0, frames, size))
 
     @abc.abstractmethod

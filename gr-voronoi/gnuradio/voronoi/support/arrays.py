@@ -69,6 +69,8 @@ def _whole(array: Array, dtype: type, multiple: int, items: str, unit: str) -> A
             f"got {array.size} {items}, but a {unit} takes {multiple}: "
             f"add {-array.size % multiple} or remove {array.size % multiple}"
         )
+    if array.dtype == dtype and array.flags.carray:
+        return array.reshape(-1)
     with np.errstate(over="ignore"):  # Receivers cope with infinity.
         return np.require(array, dtype, ["C", "A", "E"]).reshape(-1)
 

@@ -39,6 +39,8 @@ def unknown(what: str, name: str, known: Sequence[str]) -> ValueError:
 
 def one_of(what: str, name: str, known: Sequence[str]) -> str:
     """The entry of `known` that `name` spells, whatever its case and spaces."""
+    if isinstance(name, str) and name in known:
+        return name
     for word in known:
         if squeezed(name, what) == word.lower():
             return word

@@ -12,7 +12,8 @@ from ...codes.ldpc import Decoding
 from ...constellations.detection import Detection
 from ...dsp.decisions import snr_of
 from ...schemes import Scheme
-from ...support.arrays import Symbols, checked_count
+from ...support.arrays import Symbols
+from ...support.threads import checked_threads
 from . import acquisition
 from .acquisition import FrontEnd, Preamble
 from .air import Air
@@ -23,7 +24,6 @@ from .payload import Payload
 from .recovery import LARGEST_CLOCK_OFFSET, recover
 from .samples import SampleStore, Stretch, Undoing
 
-MOST_THREADS = 64
 # The search for the next preamble starts this many symbols before it is due.
 _EARLY_SYMBOLS = 512
 
@@ -63,10 +63,6 @@ class LockLost:
 Event = Frame | LockLost
 # Yields how many samples must have come before it can go on.
 _Steps = Generator[float, None, None]
-
-
-def checked_threads(threads: int) -> int:
-    return checked_count(threads, "threads", 1, MOST_THREADS)
 
 
 class Receiver:

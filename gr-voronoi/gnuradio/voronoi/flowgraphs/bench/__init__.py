@@ -1,0 +1,4 @@
+"""Timing each part beside its peer.
+
+rows.py lists what is timed; ours.py and peers.py set up the jobs; timing.py times them.
+"""

@@ -94,12 +94,13 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def start(self) -> bool:
+        self._detail = self._inlet.detail()
         if self._is_finished:  # The flowgraph is run again.
             self._receiver, self._is_finished = self._owner._new_receiver(), False
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [int(not (self._waiting or self._inlet.detail().done()))]
+        return [int(not (self._waiting or self._detail.done()))]
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
         try:
@@ -121,7 +122,7 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
             events = self._receiver.push(samples[None])
             self.consume(0, len(samples))
             return events
-        is_done = self._inlet.detail().done()
+        is_done = self._detail.done()
         self._is_finished = is_done and self._inlet.nitems_written(0) == self.nitems_read(0)
         return self._receiver.finish() if self._is_finished else []
 

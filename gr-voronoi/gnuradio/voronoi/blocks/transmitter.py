@@ -141,13 +141,14 @@ class _Sender(gr.basic_block):  # type: ignore[misc]
         self.set_tag_propagation_policy(gr.TPP_DONT)
 
     def start(self) -> bool:
+        self._detail = self._inlet and self._inlet.detail()
         if self._is_finished:  # The flowgraph is run again.
             self._is_finished = self._outbox.has_ended = False
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         has_work = len(self._samples) or self._outbox.queue or self._owner._is_continuous
-        return [int(not (has_work or self._inlet.detail().done())) for _ in range(ninputs)]
+        return [int(not (has_work or self._detail.done())) for _ in range(ninputs)]
 
     def general_work(self, inputs: list[Array], outputs: list[Array]) -> int:
         try:
@@ -175,7 +176,7 @@ class _Sender(gr.basic_block):  # type: ignore[misc]
             if len(taken):
                 outbox.add(taken.tobytes())
                 self.consume(0, len(taken))
-            is_done = self._inlet.detail().done()
+            is_done = self._detail.done()
             outbox.has_ended = is_done and self._inlet.nitems_written(0) == self.nitems_read(0)
             if len(taken) and len(outbox.queue) <= self._capacity and not outbox.has_ended:
                 return False  # More may already be waiting.

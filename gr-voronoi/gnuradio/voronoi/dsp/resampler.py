@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..support.arrays import Array, Floats, Symbols
 from ..support.jit import kernel
 from ..support.simd import filled, load, store
+from ..support.tiles import aligned
 from .pulse import half_span, pulse
 
 # Instants are rounded to this part of a symbol or less, which leaves an error of -66 dB.
@@ -30,7 +31,8 @@ class Resampler:
         fractions = np.arange(2**self._phase_bits)[:, None] / 2**self._phase_bits
         lags = np.arange(1 - self.reach, self.reach + 1) - fractions
         rows = pulse(lags / samples_per_symbol, roll_off) / samples_per_symbol
-        self._table = np.repeat(rows, 2, axis=1).astype(np.float32)  # Once for I, once for Q.
+        self._table = aligned(2 * rows.size, np.float32).reshape(len(rows), -1)
+        self._table[:] = np.repeat(rows, 2, axis=1)  # Once for I, once for Q.
 
     def at(self, samples: Symbols, starts: ArrayLike, step: float, count: int) -> Symbols:
         """(rows, n) samples -> (rows, starts, count) outputs, `step` apart from each start.

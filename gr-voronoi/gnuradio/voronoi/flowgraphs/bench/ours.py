@@ -7,10 +7,16 @@ import time
 import numpy as np
 
 from ...channels.awgn import awgn
+from ...channels.impairments import Impairments
 from ...codes import LdpcCode, ldpc_code
 from ...constellations import constellation
 from ...constellations.detection import Detection
 from ...lattices import lattice
+from ...links.modem.air import Air
+from ...links.modem.payload import RECORD_BYTES
+from ...links.modem.receiver import Frame, Receiver
+from ...links.modem.transmitter import Framer, Shaper
+from ...links.modem.waveform import once
 from ...schemes import scheme
 from ...support.arrays import Bits, Floats, Llrs, Symbols
 from .timing import Job, cores, in_flowgraph, on_arrays
@@ -95,6 +101,27 @@ def receiver_in_threads(name: str, snr_db: float, threads: int) -> Job:
     return on_arrays(
         lambda: link.decode(symbols, snr_db, threads=threads), len(symbols), time.perf_counter
     )
+
+
+def modem_receiver(name: str, snr_db: float, threads: int) -> Job:
+    """Samples to bytes, through a radio's faults. By the wall clock; payload symbols count."""
+    if cores() < threads:
+        raise OSError(f"it needs {threads} cores")
+    framer, air = Framer(name, 64, 1), Air()
+    data = np.random.default_rng(1).bytes(FRAMES * (framer.layout.capacity - RECORD_BYTES))
+    faults = Impairments(
+        snr_db=snr_db, frequency=0.1, clock_ppm=50, taps=(1, 0.2j, -0.1), linewidth=1e-6,
+        rx_iq=(0.5, 3, 0), rx_dc_db=-25,
+    )  # fmt: skip
+    samples = faults.apply(np.hstack(list(once(framer, Shaper(air, 12), [data]))), 2)
+
+    def receive() -> None:
+        listener = Receiver(air, threads=threads)
+        frames = [e for e in listener.push(samples) + listener.finish() if isinstance(e, Frame)]
+        if b"".join(frame.payload.data for frame in frames if frame.payload) != data:
+            raise RuntimeError("the modem lost data, so its speed means nothing")
+
+    return on_arrays(receive, FRAMES * framer.scheme.symbols, time.perf_counter)
 
 
 def decoders_alone(name: str, snr_db: float) -> Job:

@@ -120,6 +120,15 @@ ROWS = {
             ("trellis", _TWO_LEVELS[0], "2"),
         )
     },
+    "modem": Row(
+        f"{_E8[0]} modem, samples to bytes, two threads",
+        "Msymbol/s",
+        partial(ours.modem_receiver, _E8[0], 21, 2),
+        "one thread",
+        partial(ours.modem_receiver, _E8[0], 21, 1),
+        "10",
+        is_threaded=True,
+    ),
     "block-receiver": Row(
         f"{_E8[0]} decoder block",
         "Msymbol/s",

@@ -23,7 +23,7 @@ _WORTHWHILE = 0.1
 # A leak below this share of the noise costs less than the errors of fitting it would.
 _LEAST_LEAK = 0.025
 # Soft decisions can pull back a phase that moves a typical point by this share of a spacing.
-_PULL_IN = 0.08
+_PULL_IN = 0.13
 
 
 class Refinement:

@@ -80,9 +80,11 @@ def _solved(covariance: Array, correlation: Array, inputs: int) -> Symbols:
 def _gather(samples: Symbols, firsts: Array, taps: int) -> Symbols:
     rows = np.zeros((len(samples) * taps, len(firsts)), np.complex64)
     for source in range(len(samples)):
-        for k, first in enumerate(firsts):
-            for tap in range(max(0, -first), min(taps, samples.shape[1] - first)):
-                rows[source * taps + tap, k] = samples[source, first + tap]
+        for tap in range(taps):
+            for k in range(len(firsts)):
+                place = np.uint64(firsts[k] + tap)  # One before the start wraps to a huge one.
+                if place < np.uint64(samples.shape[1]):
+                    rows[np.uint64(source * taps + tap), k] = samples[source, place]
     return rows
 
 

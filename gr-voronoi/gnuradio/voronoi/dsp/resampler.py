@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array, Floats, Symbols
-from ..support.jit import kernel
+from ..support.jit import inlined, kernel
 from ..support.simd import filled, load, store
 from ..support.tiles import aligned
 from .pulse import half_span, pulse
 
 # Instants are rounded to this part of a symbol or less, which leaves an error of -66 dB.
 _STEPS_PER_SYMBOL = 1024
-_LANES = 16
+_LANES, _BATCH = 16, 64
 
 
 class Resampler:
@@ -58,29 +58,44 @@ def _resample(
             step > 0 and reach <= start <= samples.shape[1] // 2 - reach - 2 - (count - 1) * step
         ):
             return False
-    # Sums across lanes are made a batch later, when the stores have landed.
-    batch, halves = np.zeros(65 * _LANES, np.float32), np.zeros(65 * _LANES, np.float32)
+    # Rows go in pairs, which share their taps; an odd one is its own partner.
+    batch, halves = aligned(2 * _BATCH * _LANES + _LANES, np.float32), np.zeros(65 * 8, np.float32)
+    batch[:] = 0
     zero = filled(load(batch, 0), 0)
-    for row in range(len(samples)):
+    for row in range(0, len(samples), 2):
+        partner = min(row + 1, len(samples) - 1)
+        apart = (partner - row) * samples.shape[1]
         for run in range(len(starts)):
-            for first in range(0, count, 64):
-                size = min(64, count - first)
+            for first in range(0, count, _BATCH):
+                size = min(_BATCH, count - first)
                 for k in range(size):
                     place = np.int64((starts[run] + (first + k) * step) * phases + 0.5)
                     source = row * samples.shape[1] + 2 * ((place >> phase_bits) + 1 - reach)
                     weight = (place & (phases - 1)) * width
-                    even = odd = zero
-                    for i in range(0, width, 2 * _LANES):
-                        j = i + _LANES
-                        even = even + load(samples, source + i) * load(table, weight + i)
-                        odd = odd + load(samples, source + j) * load(table, weight + j)
-                    store(batch, k * _LANES, even + odd)
-                # Each pass halves the lanes, and the next store covers what is left of this one.
-                for k in range(size):
-                    store(halves, 8 * k, load(batch, 16 * k) + load(batch, 16 * k + 8))
-                for k in range(size):
-                    store(batch, 4 * k, load(halves, 8 * k) + load(halves, 8 * k + 4))
-                for k in range(size):
-                    i, q = batch[4 * k] + batch[4 * k + 2], batch[4 * k + 1] + batch[4 * k + 3]
-                    out[row, run, np.uint64(first + k)] = complex(i, q)
+                    one = other = zero
+                    for i in range(0, width, _LANES):
+                        taps = load(table, weight + i)
+                        one = one + load(samples, source + i) * taps
+                        if apart:
+                            other = other + load(samples, source + apart + i) * taps
+                    store(batch, k * _LANES, one)
+                    store(batch, (_BATCH + k) * _LANES, other)
+                for which in range(1 + partner - row):
+                    _sum_lanes(batch, which * _BATCH * _LANES, size, halves)
+                    for k in range(size):
+                        i, q = (
+                            halves[4 * k] + halves[4 * k + 2],
+                            halves[4 * k + 1] + halves[4 * k + 3],
+                        )
+                        out[row + which, run, np.uint64(first + k)] = complex(i, q)
     return True
+
+
+@inlined
+def _sum_lanes(vectors: Array, start: int, count: int, sums: Array) -> None:
+    """Fold each vector to 4 lanes. A store covers what the one before left over."""
+    for k in range(count):
+        at = start + _LANES * k
+        store(vectors, start + 8 * k, load(vectors, at) + load(vectors, at + 8))
+    for k in range(count):
+        store(sums, 4 * k, load(vectors, start + 8 * k) + load(vectors, start + 8 * k + 4))

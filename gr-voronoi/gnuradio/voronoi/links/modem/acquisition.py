@@ -17,9 +17,9 @@ from .samples import Stretch
 LARGEST_FREQUENCY_OFFSET = 0.15
 # The equaliser's length in symbols. It has two taps to a symbol.
 TAPS = 11
-# One search covers this many symbols, and looks further for the top of a peak.
-SEARCH_SYMBOLS, _PEAK_SYMBOLS = 2048, 16
-SEARCHED_SYMBOLS = SEARCH_SYMBOLS + _PEAK_SYMBOLS + PREAMBLE_SYMBOLS
+# A search looks this much further for the top of a peak.
+_PEAK_SYMBOLS = 16
+SEARCH_OVERLAP = _PEAK_SYMBOLS + PREAMBLE_SYMBOLS
 LONGEST_HEAD = head_symbols(LONGEST_LABEL)
 # Noise passes it with probability exp(-20). A clean preamble reaches 255.
 _THRESHOLD = 20.0
@@ -59,26 +59,23 @@ class FrontEnd:
         filtered = self.filter.at(rows, [first, first + step / 2], step, count + TAPS - 1)
         return filtered.reshape(2 * len(rows), -1)
 
-    def search(self, stretch: Stretch, start: float) -> Preamble | None:
-        """The first preamble that starts within `SEARCH_SYMBOLS` of `start`.
+    def search(self, stretch: Stretch, start: float, span: int) -> Preamble | None:
+        """The first preamble that starts within `span` symbols of `start`.
 
         It looks at the step in phase from one symbol to the next, summed over the polarisations.
         That does not depend on the carrier's frequency or on the polarisation.
         """
         starts = start - stretch.first + np.array([0, self.ratio / 2])
-        symbols = self.filter.at(stretch.conditioned(0), starts, self.ratio, SEARCHED_SYMBOLS)
-        steps, length = _steps(symbols), PREAMBLE_SYMBOLS - 1
-        count = SEARCH_SYMBOLS + _PEAK_SYMBOLS
+        symbols = self.filter.at(stretch.conditioned(0), starts, self.ratio, span + SEARCH_OVERLAP)
+        steps, length, count = _steps(symbols), PREAMBLE_SYMBOLS - 1, span + _PEAK_SYMBOLS
         sums = [equaliser.filtered(row[None], self._template, length // 2, count) for row in steps]
-        totals = np.cumsum(np.abs(steps) ** 2, axis=1, dtype=np.float64)
-        energies = (
-            totals[:, length : length + count] - totals[:, :count] + np.abs(steps[:, :count]) ** 2
-        )
-        scores = (
-            np.abs(np.vstack(sums)) ** 2 / (energies + 1e-12 * totals[0, -1] + 1e-30)
-        ).T.ravel()
+        totals = np.zeros((2, steps.shape[1] + 1))
+        np.cumsum(np.abs(steps) ** 2, axis=1, dtype=np.float64, out=totals[:, 1:])
+        energies = totals[:, length : length + count] - totals[:, :count]
+        floor = 1e-12 * totals[0, -1] + 1e-30  # Below it the difference is rounding.
+        scores = (np.abs(np.vstack(sums)) ** 2 / (energies + floor)).T.ravel()
         first = int(np.argmax(scores > _THRESHOLD))
-        if not scores[first] > _THRESHOLD or first >= 2 * SEARCH_SYMBOLS:
+        if not scores[first] > _THRESHOLD or first >= 2 * span:
             return None
         peak = first + int(np.argmax(scores[first : first + 2 * _PEAK_SYMBOLS]))
         received = symbols[:, peak % 2, peak // 2 :][:, :PREAMBLE_SYMBOLS]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -24,7 +25,9 @@ from .payload import Payload
 from .recovery import LARGEST_CLOCK_OFFSET, recover
 from .samples import SampleStore, Stretch, Undoing
 
-# The search for the next preamble starts this many symbols before it is due.
+# In symbols: one search; and one for a preamble that is due, which allows for a burst's guard.
+_SPAN, _DUE_SPAN = 2032, 240
+# If that fails, the search goes on from this far before the end of a good frame.
 _EARLY_SYMBOLS = 512
 
 
@@ -120,31 +123,38 @@ class Receiver:
         return self.store.stretch(start - front.margin, stop)
 
     def _scan(self) -> _Steps:
-        ratio, margin = self._front.ratio, self._front.margin
+        ratio = self._front.ratio
         cursor = -PREAMBLE_SYMBOLS / 8 * ratio
-        # The frame just passed: its result, and where its preamble and its last symbol end.
-        passed: tuple[Future[Frame] | Frame, float, float] | None = None
-        while passed or not (self._has_ended and cursor >= self.store.end):
-            self.store.forget_before((passed[1] if passed else cursor) - margin)
-            stretch = yield from self._stretch(cursor, acquisition.SEARCHED_SYMBOLS)
-            preamble = self._front.search(stretch, cursor)
-            found = (yield from self._frame(preamble)) if preamble else None
-            if preamble and found:
-                result, symbols = found
-                self._events.append(result)
-                inside = preamble.start + PREAMBLE_SYMBOLS * ratio
-                passed = (result, inside, preamble.start + symbols * ratio)
-                cursor = max(inside, passed[2] - _EARLY_SYMBOLS * ratio)
-            elif passed:
-                (result, inside, end), passed = passed, None
-                self._events.append(LockLost(round(end)))
-                # Samples may have been dropped, which brings the next preamble forward.
-                if not (result.result() if isinstance(result, Future) else result).payload:
-                    cursor = inside
-            elif preamble:
-                cursor = preamble.start + 2 * ratio
+        while not (self._has_ended and cursor >= self.store.end):
+            self.store.forget_before(cursor - self._front.margin)
+            if preamble := (yield from self._search(cursor, _SPAN)):
+                cursor = yield from self._follow(preamble)
             else:
-                cursor += acquisition.SEARCH_SYMBOLS * ratio
+                cursor += _SPAN * ratio
+
+    def _search(self, start: float, span: int) -> Generator[float, None, Preamble | None]:
+        stretch = yield from self._stretch(start, span + acquisition.SEARCH_OVERLAP)
+        return self._front.search(stretch, start, span)
+
+    def _follow(self, first: Preamble) -> Generator[float, None, float]:
+        """Takes frames while each follows the one before. Returns where to search on."""
+        ratio, start = self._front.ratio, first.start
+        if not (found := (yield from self._frame(first))):
+            return start + 2 * ratio
+        while True:
+            result, symbols = found
+            self._events.append(result)
+            inside, end = start + PREAMBLE_SYMBOLS / 2 * ratio, start + symbols * ratio
+            self.store.forget_before(inside - self._front.margin)
+            slack = math.ceil(LARGEST_CLOCK_OFFSET * symbols)
+            due = yield from self._search(end - (slack + 16) * ratio, _DUE_SPAN + 2 * slack)
+            if not (due and (found := (yield from self._frame(due)))):
+                break
+            start = due.start
+        self._events.append(LockLost(round(end)))
+        # Samples may have been dropped, which brings the next preamble forward.
+        is_good = (result.result() if isinstance(result, Future) else result).payload
+        return max(inside, end - _EARLY_SYMBOLS * ratio) if is_good else inside
 
     def _frame(
         self, preamble: Preamble

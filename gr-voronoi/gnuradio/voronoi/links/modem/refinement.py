@@ -19,7 +19,7 @@ from .layout import Layout
 _IMAGE_TAPS = 13
 _MOST_ROUNDS = 5
 # Another round follows while the last one took this share off the noise.
-_WORTHWHILE = 0.1
+_WORTHWHILE = 0.2
 # A leak below this share of the noise costs less than the errors of fitting it would.
 _LEAST_LEAK = 0.025
 # Soft decisions can pull back a phase that moves a typical point by this share of a spacing.
@@ -75,7 +75,7 @@ class Refinement:
             errors = self._errors(decide=False)
             leaked = self._remove_leaks(errors, least=_LEAST_LEAK * self.noise_power)
             self._has_leaks |= leaked
-            if not leaked and self.noise_power > (1 - 2 * _WORTHWHILE) * before:
+            if not leaked and self.noise_power > (1 - _WORTHWHILE) * before:
                 return
 
     def _equalised(self, weights: Symbols) -> Symbols:

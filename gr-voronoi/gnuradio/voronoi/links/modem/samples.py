@@ -45,12 +45,16 @@ class Stretch:
         `with_image` adds as many rows that were conjugated first. IQ imbalance and skew in the
         receiver mix a little of those into the signal, so an equaliser with both can undo them.
         """
-        rows: Symbols = np.empty(((1 + with_image) * len(self.raw), self.raw.shape[1]), np.complex64)
+        rows: Symbols = np.empty(
+            ((1 + with_image) * len(self.raw), self.raw.shape[1]), np.complex64
+        )
         _level(self.raw.view(np.float32), rows.view(np.float32))
         if self.undoing:
             fft = need("scipy.fft")
             size = fft.next_fast_len(rows.shape[1])
-            response = self.undoing.response(np.fft.fftfreq(size).astype(float)).astype(np.complex64)
+            response = self.undoing.response(np.fft.fftfreq(size).astype(float)).astype(
+                np.complex64
+            )
             rows = np.ascontiguousarray(fft.ifft(fft.fft(rows, size) * response))
         if frequency:
             rate, runs = -2 * math.pi * frequency, rows.shape[1] // _TURN_TABLE + 1

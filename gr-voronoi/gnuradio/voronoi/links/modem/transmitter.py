@@ -75,7 +75,9 @@ class Shaper:
         self._restart()
 
     def _restart(self) -> None:
-        self._held: Symbols = np.zeros((self._air.polarisations, 2 * self.lead_symbols), np.complex64)
+        self._held: Symbols = np.zeros(
+            (self._air.polarisations, 2 * self.lead_symbols), np.complex64
+        )
         self._next = float(self.lead_symbols)  # The next sample's instant among those held.
 
     def shaped(self, symbols: Symbols) -> Symbols:

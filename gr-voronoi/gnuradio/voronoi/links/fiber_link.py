@@ -19,7 +19,7 @@ from .fiber_pilots import Pilots, payload_symbols
 from .fiber_receiver import least_symbols, memory_symbols, received_lanes
 
 _FEWEST_SYMBOLS = 2**12
-_QUICK_SAMPLES = 2**18  # Longer transforms leave the cache.
+_QUICK_SAMPLES = 2**16  # Longer transforms leave the cache.
 
 
 def back_steps(link: FiberLink) -> Floats:

@@ -179,7 +179,7 @@ class FramedBlock(Block, abc.ABC):
         """The items of each output for the same number of frames. The inputs are borrowed."""
 
     def _room(self, frames: int, items: int) -> Array:
-        """Where the first output's frames go. `_process` spares a copy if it fills and returns it."""
+        """Where the first output's frames go. Filling and returning it spares `_process` a copy."""
         return self._rooms[0][: frames * items].reshape(frames, items)
 
     def _after_work(self) -> None:

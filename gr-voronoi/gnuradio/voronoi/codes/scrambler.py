@@ -8,6 +8,7 @@ restarts with every frame. GNU Radio makes the same sequence with
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -32,6 +33,14 @@ def _sequence(count: int) -> Bits:
     return bits[:count]
 
 
-def scrambled(frames: Bits, out: Bits | None = None) -> Bits:
+def scrambled(frames: Bits) -> Bits:
     """(frames, bits) with the sequence added to each row. Doing it twice undoes it."""
-    return np.bitwise_xor(frames, _sequence(frames.shape[1]), out=out)
+    return frames ^ _sequence(frames.shape[1])
+
+
+def descramble_into(frames: Bits, parts: Sequence[Bits]) -> None:
+    """Write `scrambled` of the parts side by side, in one pass."""
+    sequence, end = _sequence(frames.shape[1]), 0
+    for part in parts:
+        start, end = end, end + part.shape[1]
+        np.bitwise_xor(part, sequence[start:end], out=frames[:, start:end])

@@ -5,6 +5,8 @@ Both ways go through tiles with a point in each lane, and take up to 8 bits of a
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..support import simd
@@ -60,23 +62,17 @@ def from_labels(bits: Bits, widths: Integers, shift: int, is_gray: bool, low: Ar
 
 
 @inlined
-def fill_planes(
-    tile: Integers, rows: int, widths: Integers, shift: int, is_gray: bool, planes: Bits
-) -> None:
-    """`to_labels` from tile to tile, with `RUN` lanes. `planes` needs a spare last row."""
-    plane, spare, gray_mask = 0, (len(planes) - 1) * RUN, 1 if is_gray else 0
-    for i in range(rows):
-        width, above = widths[i % len(widths)], simd.filled(simd.load(planes, 0), 0)
-        for done in range(0, width, 8):
-            size = min(width - done, 8)
-            for lane in range(0, RUN, _LANES):
-                value = simd.load(tile, i * RUN + lane) >> shift + width - done - size
-                simd.store(planes, spare + lane, simd.converted(value, np.uint8))
-            part = simd.load(planes, spare) << 8 - size
-            for _ in range(size):
-                digit = part >> 7
-                simd.store(planes, plane * RUN, digit ^ above & gray_mask)
-                above, part, plane = digit, part + part, plane + 1
+def store_planes(part: Any, size: int, above: Any, is_gray: bool, planes: Bits, first: int) -> Any:
+    """Write the code of the `size` low bits of a vector of bytes to a tile, from row `first` on.
+
+    `above` is the bit before them. Returns the last of them.
+    """
+    part, gray_mask = part << 8 - size, 1 if is_gray else 0
+    for plane in range(first, first + size):
+        digit = part >> 7
+        simd.store(planes, plane * RUN, digit ^ above & gray_mask)
+        above, part = digit, part + part
+    return above
 
 
 @kernel
@@ -86,12 +82,19 @@ def to_labels(integers: Integers, widths: Integers, shift: int, is_gray: bool) -
     bits, together = np.empty((count, row_bits), np.uint8), _together(count, n)
     rows = integers.reshape(count // together, together * n)
     labels = bits.reshape(count // together, together * row_bits)
-    planes, tile = (
-        new_tile(labels.shape[1] + 1, RUN, np.uint8),
-        new_tile(together * n, RUN, np.int32),
-    )
+    planes, tile = new_tile(labels.shape[1], RUN, np.uint8), new_tile(together * n, RUN, np.int32)
+    parts = np.empty(RUN, np.uint8)
     for first in range(0, len(rows), RUN):
         fill_tile(rows, first, tile)
-        fill_planes(tile, together * n, widths, shift, is_gray, planes)
+        plane = 0
+        for i in range(together * n):
+            width, above = widths[i % n], simd.filled(simd.load(parts, 0), 0)
+            for done in range(0, width, 8):
+                size = min(width - done, 8)
+                for lane in range(0, RUN, _LANES):
+                    value = simd.load(tile, i * RUN + lane) >> shift + width - done - size
+                    simd.store(parts, lane, simd.converted(value, np.uint8))
+                above = store_planes(simd.load(parts, 0), size, above, is_gray, planes, plane)
+                plane += size
         empty_tile(planes, labels, first)
     return bits

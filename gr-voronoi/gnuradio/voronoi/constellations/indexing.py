@@ -16,8 +16,8 @@ from ..support import simd
 from ..support.arrays import Array, Bits, Floats, Integers, Singles
 from ..support.jit import inlined, kernel
 from ..support.tiles import empty_tile, fill_tile, new_tile
-from .gray import RUN, fill_planes
-from .received import Received, fill_values
+from .gray import RUN, store_planes
+from .received import Received, run_length, value_at
 
 INDEXINGS = ("kurkoski", "feng", "ferdinand")
 _LANES = simd.LANES[32]
@@ -33,11 +33,13 @@ class Indexing:
         basis: of Λs in the coordinates of an index; lower triangular, with h on its diagonal.
         to_grid: empty for Kurkoski's, where it is the identity.
         moves: its inverse. Row i is how an index changes with a step along coordinate i.
+        period: the least number whose multiples of Z^n lie in Λs.
     """
 
     basis: Integers
     to_grid: Floats
     moves: Integers
+    period: int
 
     @property
     def is_turned(self) -> bool:
@@ -51,8 +53,11 @@ class Indexing:
 def indexing(name: str, triangular: Array) -> Indexing:
     """One of `INDEXINGS`, for the lattice with this basis in Hermite normal form."""
     sides, rows = _smith_form(triangular)
+    period = int(sides[-1])
     if name == "kurkoski":
-        return Indexing(triangular.astype(np.int32), np.empty((0, 0)), np.empty((0, 0), np.int32))
+        return Indexing(
+            triangular.astype(np.int32), np.empty((0, 0)), np.empty((0, 0), np.int32), period
+        )
     if name == "ferdinand":
         sides = triangular.diagonal()
         if (triangular % sides[:, None]).any():
@@ -62,7 +67,10 @@ def indexing(name: str, triangular: Array) -> Indexing:
             )
         rows = triangular // sides[:, None]
     return Indexing(
-        np.diag(sides).astype(np.int32), rows.astype(np.float64), _inverse(rows).astype(np.int32)
+        np.diag(sides).astype(np.int32),
+        rows.astype(np.float64),
+        _inverse(rows).astype(np.int32),
+        period,
     )
 
 
@@ -105,33 +113,23 @@ def _inverse(matrix: Array) -> Array:
 
 
 @inlined
-def reduce_to_box(tile: Integers, lanes: int, last: int, basis: Integers, bits: Integers) -> None:
+def reduce_to_box(tile: Array, lanes: int, last: int, basis: Integers, bits: Integers) -> None:
     """Move a tile's vectors into the box, given that their coordinates past `last` are in it.
 
-    Products may wrap around: that adds multiples of 2^32, which lie in Λs.
+    Products may wrap around, so the tile's type must have a range that the period divides.
     """
+    step = RUN if tile.itemsize == 1 else _LANES
     for i in range(last, -1, -1):
         width = bits[np.uint64(i)]
+        if width == 8 * tile.itemsize:  # Nothing exceeds it.
+            continue
         for j in range(i + 1):  # Coordinate i itself comes last.
             entry = basis[np.uint64(i), np.uint64(j)]
             if entry:
-                for lane in range(0, lanes, _LANES):
+                for lane in range(0, lanes, step):
                     excess = simd.load(tile, i * lanes + lane) >> width
                     at = j * lanes + lane
                     simd.store(tile, at, simd.load(tile, at) - excess * entry)
-
-
-@inlined
-def _fill_nearest(
-    values: Singles, first: int, turned: Singles, tile: Integers, basis: Integers, bits: Integers
-) -> None:
-    """The indices of the values from row `first` on, as a tile. `turned` is scratch memory."""
-    fill_tile(values, first, turned)
-    for at in range(0, len(bits) * RUN, _LANES):
-        value = simd.load(turned, at)
-        nearest = simd.where_equal(value, value, simd.rint(value), 0)
-        simd.store(tile, at, simd.converted(nearest, np.int32))
-    reduce_to_box(tile, RUN, len(bits) - 1, basis, bits)
 
 
 @kernel
@@ -141,7 +139,12 @@ def nearest_indices(values: Singles, basis: Integers, index_bits: Integers) -> I
     indices = np.empty((count, n), np.int32)
     turned, tile = new_tile(n, RUN, np.float32), new_tile(n, RUN, np.int32)
     for first in range(0, count, RUN):
-        _fill_nearest(values, first, turned, tile, basis, index_bits)
+        fill_tile(values, first, turned)
+        for at in range(0, n * RUN, _LANES):
+            value = simd.load(turned, at)
+            nearest = simd.where_equal(value, value, simd.rint(value), 0)
+            simd.store(tile, at, simd.converted(nearest, np.int32))
+        reduce_to_box(tile, RUN, n - 1, basis, index_bits)
         empty_tile(tile, indices, first)
     return indices
 
@@ -150,18 +153,25 @@ def nearest_indices(values: Singles, basis: Integers, index_bits: Integers) -> I
 def nearest_labels(
     received: Received, basis: Integers, index_bits: Integers, is_gray: bool
 ) -> Bits:
-    """The labels of `nearest_indices`, in one pass. A run of `received` must be a tile's points."""
+    """The labels of `nearest_indices` in one pass, in bytes, so for a period of up to 256.
+
+    A run of `received` must hold `RUN` points.
+    """
     n, row_bits = len(index_bits), index_bits.sum()
     labels = np.empty((len(received[0]) // n, row_bits), np.uint8)
-    turned, tile = new_tile(n, RUN, np.float32), new_tile(n, RUN, np.int32)
-    run, planes = (
-        new_tile(n, RUN + _LANES, np.float32).reshape(-1),
-        new_tile(row_bits + 1, RUN, np.uint8),
-    )
-    values = run[: (RUN + _LANES) * n].reshape(RUN + _LANES, n)  # With rows to run over into.
+    tile, planes = new_tile(n, RUN, np.uint8), new_tile(row_bits, RUN, np.uint8)
+    run = np.zeros(2 * RUN * n, np.uint8)  # With rows for the tile's squares to run over into.
+    rows = run.reshape(2 * RUN, n)
     for first in range(0, len(labels), RUN):
-        fill_values(received, first * n, run, 0)
-        _fill_nearest(values, 0, turned, tile, basis, index_bits)
-        fill_planes(tile, n, index_bits, 0, is_gray, planes)
+        for i in range(run_length(received, first * n)):
+            value, counts = value_at(received, first * n, i)
+            run[i] = np.int32(np.rint(value if counts else np.float32(0)))
+        fill_tile(rows, 0, tile)
+        reduce_to_box(tile, RUN, n - 1, basis, index_bits)
+        plane = 0
+        for i in range(n):
+            index = simd.load(tile, i * RUN)
+            store_planes(index, index_bits[i], simd.filled(index, 0), is_gray, planes, plane)
+            plane += index_bits[i]
         empty_tile(planes, labels, first)
     return labels

@@ -18,13 +18,13 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 from ..support.arrays import Array, Floats, Llrs
 from ..support.jit import inlined, kernel
 from ..support.tiles import aligned
-from .received import Received, all_values, as_received, fill_values
+from .received import Received, all_values, as_received, run_length, value_at
 
 _STEPS = 128  # Table entries per unit.
 _RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
-_TERMS = 8  # Of a polynomial.
-_NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+_TERMS = 7  # Of a polynomial.
+_NODES = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2  # Chebyshev's, on [0, 1].
 
 
 def bounded_llrs(
@@ -81,7 +81,7 @@ def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
 
 @functools.lru_cache(maxsize=16)
 def _polynomial(variance: float, width: int, max_log: bool) -> tuple[np.float32, Llrs]:
-    """A reach, and the terms of a polynomial on [-1, 1] from the highest power down.
+    """A reach, and the terms of a polynomial on [0, 1] from the highest power down.
 
     Each bit is a square wave over the integers. Its LLR is a slope times the distance to the wave's
     nearest edge, in periods. The slope is constant but within the reach of halfway between two
@@ -91,7 +91,7 @@ def _polynomial(variance: float, width: int, max_log: bool) -> tuple[np.float32,
     reach = min(0.25, 1.75 * variance)
     if max_log:
         return np.float32(reach), np.float32([0] * (_TERMS - 1) + [period / variance])
-    distances = 0.25 - reach * (_NODES + 1) / 2
+    distances = 0.25 - reach * _NODES
     top_bit = _periodic_sums(period / 2 - 0.5 + period * distances, variance, width, False)[:, 0]
     return np.float32(reach), np.linalg.solve(np.vander(_NODES), top_bit / distances).astype("f4")
 
@@ -101,26 +101,30 @@ def _square_wave_llr(phase: np.float32, reach: np.float32, terms: Any) -> np.flo
     """At a whole `phase`, the value is in the middle of the zeros."""
     distance = abs(phase - np.rint(phase)) - np.float32(0.25)
     from_halfway = np.float32(0.25) - abs(distance)
-    x, slope = min(from_halfway * (np.float32(2) / reach), np.float32(2)) - np.float32(1), terms[0]
+    x, slope = min(from_halfway * (np.float32(1) / reach), np.float32(1)), terms[0]
     for power in range(1, _TERMS):
         slope = slope * x + terms[power]
-    return np.float32(0) if np.isnan(phase) else slope * distance
+    return slope * distance
 
 
 @kernel
 def _square_wave_llrs(received: Received, width: int, reach: np.float32, polynomial: Llrs) -> Llrs:
-    llrs, run = aligned(width * len(received[0]), np.float32), aligned(len(received[2]), np.float32)
+    llrs, erased = aligned(width * len(received[0]), np.float32), np.float32(0)
     terms = to_fixed_tuple(polynomial, _TERMS)
-    for first in range(0, len(received[0]), len(run)):
-        count, out = fill_values(received, first, run, 0), llrs[width * first :]
+    for first in range(0, len(received[0]), len(received[2])):
+        out = llrs[width * first :]
         if width == 1:
-            for i in range(count):
-                out[i] = _square_wave_llr(run[i] * np.float32(0.5), reach, terms)
+            for i in range(run_length(received, first)):
+                value, counts = value_at(received, first, i)
+                llr = _square_wave_llr(value * np.float32(0.5), reach, terms)
+                out[i] = llr if counts else erased
         else:
-            for i in range(count):
-                phase = run[i] * np.float32(0.25)
-                out[2 * i] = _square_wave_llr(phase - np.float32(0.125), reach, terms)
-                out[2 * i + 1] = _square_wave_llr(phase + np.float32(0.125), reach, terms)
+            for i in range(run_length(received, first)):
+                value, counts = value_at(received, first, i)
+                phase = value * np.float32(0.25)
+                top = _square_wave_llr(phase - np.float32(0.125), reach, terms)
+                bottom = _square_wave_llr(phase + np.float32(0.125), reach, terms)
+                out[2 * i], out[2 * i + 1] = top if counts else erased, bottom if counts else erased
     return llrs
 
 

@@ -16,8 +16,8 @@ from .gray import NO_LOW_BITS
 LARGEST_RECEIVED = 2.0**24
 
 # (coordinates, gain, offsets, low, shift), all arrays flat. A value is
-# (coordinate * gain + offset - low) / 2^shift, or NaN where erased. `offsets` covers a run of
-# whole points, and repeats. `low` is unused if `shift` is 0.
+# (coordinate * gain + offset - low) / 2^shift. `offsets` covers a run of whole points, and
+# repeats. `low` is unused if `shift` is 0.
 Received = tuple[Singles, float, Singles, Array, int]
 
 _NO_OFFSETS = np.zeros(1024, np.float32)
@@ -29,22 +29,26 @@ def as_received(values: Array) -> Received:
 
 
 @inlined
-def fill_values(received: Received, first: int, values: Singles, to: int) -> int:
-    """Write the run that starts at `first` into `values`, from `to` on. Returns its length."""
+def run_length(received: Received, first: int) -> int:
+    return min(len(received[2]), len(received[0]) - first)
+
+
+@inlined
+def value_at(received: Received, first: int, i: int) -> tuple[np.float32, bool]:
+    """Value i of the run that starts at `first`, and whether it counts or is erased."""
     coordinates, gain, offsets, low, shift = received
-    scale, step, erased = np.float32(gain), np.float32(1 / (1 << shift)), np.float32(np.nan)
-    count = min(len(offsets), len(coordinates) - first)
-    for i in range(count):
-        at = np.uint64(first + i)
-        value = coordinates[at] * scale + offsets[i]
-        value = value if abs(value) < np.float32(LARGEST_RECEIVED) else erased
-        values[np.uint64(to + i)] = (value - np.float32(low[at])) * step if shift else value
-    return count
+    at = np.uint64(first + i)
+    value = coordinates[at] * np.float32(gain) + offsets[i]
+    counts = abs(value) < np.float32(LARGEST_RECEIVED)
+    return (value - np.float32(low[at])) * np.float32(1 / (1 << shift)) if shift else value, counts
 
 
 @kernel
 def all_values(received: Received) -> Singles:
+    """NaN where erased."""
     values = aligned(len(received[0]), np.float32)
     for first in range(0, len(values), len(received[2])):
-        fill_values(received, first, values, first)
+        for i in range(run_length(received, first)):
+            value, counts = value_at(received, first, i)
+            values[np.uint64(first + i)] = value if counts else np.float32(np.nan)
     return values

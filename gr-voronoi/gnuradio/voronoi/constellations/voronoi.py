@@ -57,7 +57,7 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
         return nearest_indices(values, *self._box(shift))
 
     def _nearest_labels(self, view: CosetView, widths: Integers, is_gray: bool) -> Bits:
-        if self._indexing.is_turned:
+        if self._indexing.is_turned or self._indexing.period >> view.shift > 256:
             return super()._nearest_labels(view, widths, is_gray)
         return nearest_labels(view.received, *self._box(view.shift), is_gray)
 

@@ -11,19 +11,19 @@ import numpy as np
 from ..support import simd
 from ..support.arrays import Floats
 from ..support.jit import kernel
-from ..support.tiles import fill_tile
+from ..support.tiles import aligned, empty_tile, fill_tile, new_tile
 from . import checkerboard
 from .columns import (
     COLUMN,
     LANES,
-    best_top_bits,
     cheapest_to_zero,
-    closest_with_codeword,
     column_bits,
     fill_column_costs,
     join,
     load_quartet,
     quartet_at,
+    replace_by_closest,
+    with_best_top_bits,
 )
 from .lattice import Form
 from .triangular import triangular_basis
@@ -44,26 +44,18 @@ def construction_b(order: int) -> Floats:
 
 @kernel
 def _search(points: Floats, found: Floats) -> None:
-    tile, costs, scores = np.zeros((16, LANES)), np.empty(4 * COLUMN), np.empty(LANES)
-    quartets = np.empty(4, np.int64)
+    tile, costs = new_tile(16, LANES, np.float64), aligned(4 * COLUMN, np.float64)
+    zero = simd.viewed(simd.load(tile, 0), np.int64)
     for first in range(0, len(points), LANES):
-        count = fill_tile(points, first, tile)
-        fill_column_costs(tile, 0.0, costs, 0)
-        best = simd.filled(simd.load(tile, 0), np.inf)
-        best_score = simd.filled(best, 0)
+        fill_tile(points, first, tile)
+        fill_column_costs(tile, 4, 0.0, costs)
+        best, codeword = simd.filled(simd.load(tile, 0), np.inf), zero
         for score in range(4):
             at = quartet_at(0, 0, score)
             left = join(load_quartet(costs, at), load_quartet(costs, at + COLUMN))
             right = join(load_quartet(costs, at + 2 * COLUMN), load_quartet(costs, at + 3 * COLUMN))
             cost = cheapest_to_zero(left, right)
-            best_score = simd.where_less(cost, best, score, best_score)
+            codeword = simd.where_less(cost, best, 0x1111 * column_bits(0, score, 0), codeword)
             best = simd.minimum(best, cost)
-        simd.store(scores, 0, best_score)
-        for lane in range(count):
-            score = int(scores[lane])
-            for column in range(4):
-                quartets[column] = quartet_at(column, 0, score)
-            tops, codeword = best_top_bits(costs, quartets, lane, 0), 0
-            for column in range(4):
-                codeword |= column_bits(0, score, tops >> column & 1) << 4 * column
-            closest_with_codeword(tile, lane, 0.0, codeword, 0, found, first + lane)
+        replace_by_closest(tile, 16, 0.0, with_best_top_bits(tile, 4, 0.0, codeword, zero), 0.0)
+        empty_tile(tile, found, first)

@@ -16,26 +16,18 @@ def form(dimension: int) -> Form:
 
 
 @kernel
-def round_to_parity(points: Floats, found: Floats, point: int, parity: int) -> None:
-    """Round one row to the closest integers whose sum has the given parity.
-
-    If plain rounding gives the wrong parity, the cheapest repair is to round the worst
-    coordinate the other way (Conway and Sloane, "Fast Quantizing and Decoding Algorithms
-    for Lattice Quantizers and Codes"). `found` may be `points`.
-    """
-    worst, worst_error = 0, 0.0
-    for i in range(points.shape[1]):
-        nearest = np.rint(points[point, i])
-        error = points[point, i] - nearest
-        found[point, i] = nearest
-        parity ^= int(nearest) & 1
-        is_worse = abs(error) > abs(worst_error)
-        worst = i if is_worse else worst
-        worst_error = error if is_worse else worst_error
-    found[point, worst] += np.copysign(parity, worst_error)
-
-
-@kernel
 def _search(points: Floats, found: Floats) -> None:
+    """If rounding gives an odd sum, the cheapest repair is to round the worst coordinate the other
+    way (Conway and Sloane, "Fast Quantizing and Decoding Algorithms for Lattice Quantizers and
+    Codes")."""
     for point in range(len(points)):
-        round_to_parity(points, found, point, 0)
+        worst, worst_error, parity = 0, 0.0, 0
+        for i in range(points.shape[1]):
+            nearest = np.rint(points[point, i])
+            error = points[point, i] - nearest
+            found[point, i] = nearest
+            parity ^= int(nearest) & 1
+            is_worse = abs(error) > abs(worst_error)
+            worst = i if is_worse else worst
+            worst_error = error if is_worse else worst_error
+        found[point, worst] += np.copysign(parity, worst_error)

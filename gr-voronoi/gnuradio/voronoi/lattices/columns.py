@@ -24,8 +24,7 @@ import numpy as np
 
 from ..support import simd
 from ..support.arrays import Floats
-from ..support.jit import kernel
-from .checkerboard import round_to_parity
+from ..support.jit import inlined, kernel
 
 LANES = simd.LANES[64]
 QUARTET = 4 * LANES
@@ -33,7 +32,7 @@ QUARTET = 4 * LANES
 COLUMN = 2 * 4 * QUARTET
 
 
-@kernel
+@inlined
 def column_bits(parity: int, score: int, top: int) -> int:
     """The column's four bits, the top one lowest."""
     # A single one in row r has score r. The top bit adds no score, and inverting keeps it.
@@ -41,20 +40,20 @@ def column_bits(parity: int, score: int, top: int) -> int:
     return bits if bits & 1 == top else bits ^ 15
 
 
-@kernel
-def _coordinate_costs(y: Any, bit: int) -> Any:
+@inlined
+def _coordinate_costs(y: Any, bit: Any) -> Any:
     """Costs of bit + 2z for the best even and the best odd z."""
     shifted = y - bit
     even = simd.absolute(shifted - 4.0 * simd.rint(0.25 * shifted))
     return even * even, (2.0 - even) * (2.0 - even)
 
 
-@kernel
+@inlined
 def join_parities(a: Any, b: Any) -> Any:
     return simd.minimum(a[0] + b[0], a[1] + b[1]), simd.minimum(a[0] + b[1], a[1] + b[0])
 
 
-@kernel
+@inlined
 def _pair_costs(tile: Floats, row: int, shift: float) -> Any:
     """The costs of two coordinates, for each of their four bit patterns."""
     upper = simd.load(tile, row * LANES) - shift
@@ -70,9 +69,9 @@ def _pair_costs(tile: Floats, row: int, shift: float) -> Any:
 
 
 @kernel
-def fill_column_costs(tile: Floats, shift: float, costs: Floats, start: int) -> None:
-    """Write a COLUMN of costs for each column of `tile` - `shift`, from `start` on."""
-    for column in range(len(tile) // 4):
+def fill_column_costs(tile: Floats, columns: int, shift: float, costs: Floats) -> None:
+    """Write a COLUMN of costs for each column of `tile` - `shift`."""
+    for column in range(columns):
         upper, lower = (
             _pair_costs(tile, 4 * column, shift),
             _pair_costs(tile, 4 * column + 2, shift),
@@ -80,18 +79,18 @@ def fill_column_costs(tile: Floats, shift: float, costs: Floats, start: int) -> 
         for entry in range(16):
             bits = column_bits(entry >> 3, entry >> 1 & 3, entry & 1)
             even, odd = join_parities(upper[bits & 3], lower[bits >> 2])
-            at = start + column * COLUMN + entry * 2 * LANES
+            at = column * COLUMN + entry * 2 * LANES
             simd.store(costs, at, even)
             simd.store(costs, at + LANES, odd)
 
 
-@kernel
+@inlined
 def quartet_at(column: int, parity: int, score: int) -> int:
     """Where a column's costs stand. State 2 * top + (parity of z) is the index in the quartet."""
     return column * COLUMN + (4 * parity + score) * QUARTET
 
 
-@kernel
+@inlined
 def load_quartet(costs: Floats, at: int) -> Any:
     return (
         simd.load(costs, at),
@@ -101,7 +100,7 @@ def load_quartet(costs: Floats, at: int) -> Any:
     )
 
 
-@kernel
+@inlined
 def cheapest_to_zero(a: Any, b: Any) -> Any:
     """The least cost of two parts whose states cancel."""
     return simd.minimum(
@@ -109,7 +108,7 @@ def cheapest_to_zero(a: Any, b: Any) -> Any:
     )
 
 
-@kernel
+@inlined
 def join(a: Any, b: Any) -> Any:
     """The quartet of two parts together."""
     return (
@@ -120,57 +119,65 @@ def join(a: Any, b: Any) -> Any:
     )
 
 
-@kernel
-def best_top_bits(costs: Floats, quartets: Any, lane: int, state: int) -> int:
-    """Top bits, the first column's lowest, of one lane's cheapest way to a total `state`.
+@inlined
+def _bit(codeword: Any, place: int, like: Any) -> Any:
+    return simd.where_equal(codeword >> place & 1, 0, simd.filled(like, 0.0), 1.0)
 
-    Each column takes its own cheapest state. If the states then add up wrongly, the best repair
-    changes one column by the whole difference, or two columns by the two other changes: any
-    further columns would hold a set of changes that cancel, and could be left alone.
+
+@inlined
+def _cheaper(a: Any, b: Any) -> Any:
+    """Of two (cost, codeword)."""
+    return simd.minimum(b[0], a[0]), simd.where_less(b[0], a[0], b[1], a[1])
+
+
+@inlined
+def _extended(a: Any, b: Any, c: Any, d: Any, quartet: Any, column: int) -> Any:
+    """The cheapest of four (cost, codeword), when this column adds state 0, 1, 2 or 3 to each."""
+    kept = _cheaper((a[0] + quartet[0], a[1]), (b[0] + quartet[1], b[1]))
+    inverted = _cheaper((c[0] + quartet[2], c[1]), (d[0] + quartet[3], d[1]))
+    return _cheaper(kept, (inverted[0], inverted[1] ^ 15 << 4 * column))
+
+
+@inlined
+def with_best_top_bits(tile: Floats, columns: int, shift: Any, codeword: Any, state: Any) -> Any:
+    """Invert the columns of each lane's `codeword` that give the cheapest way to a total `state`.
+
+    Its top bits come in as zeros. This is the join once more, keeping the choices.
     """
-    states = 0
-    for column in range(len(quartets)):
-        at, cheapest = quartets[column] + lane, 0
-        for option in range(1, 4):
-            is_cheaper = costs[at + option * LANES] < costs[at + cheapest * LANES]
-            cheapest = option if is_cheaper else cheapest
-        states |= cheapest << 2 * column
-        state ^= cheapest
-    if state:
-        first_change = state % 3 + 1
-        second_change = first_change ^ state
-        best, repair = np.inf, 0
-        # The cheapest earlier column for each of the two partial changes.
-        first, first_repair, second, second_repair = np.inf, 0, np.inf, 0
-        for column in range(len(quartets)):
-            at, now, place = quartets[column] + lane, states >> 2 * column & 3, 2 * column
-            base = costs[at + now * LANES]
-            by_first = costs[at + (now ^ first_change) * LANES] - base
-            by_second = costs[at + (now ^ second_change) * LANES] - base
-            for extra, change in (
-                (costs[at + (now ^ state) * LANES] - base, state << place),
-                (first + by_second, first_repair | second_change << place),
-                (second + by_first, second_repair | first_change << place),
-            ):
-                repair = change if extra < best else repair
-                best = min(best, extra)
-            first_repair = first_change << place if by_first < first else first_repair
-            second_repair = second_change << place if by_second < second else second_repair
-            first, second = min(first, by_first), min(second, by_second)
-        states ^= repair
-    tops = 0
-    for column in range(len(quartets)):
-        tops |= (states >> 2 * column + 1 & 1) << column
-    return tops
+    zero = simd.filled(simd.load(tile, 0), 0.0)
+    a = simd.where_equal(state, 0, zero, np.inf), codeword
+    b = simd.where_equal(state, 1, zero, np.inf), codeword
+    c = simd.where_equal(state, 2, zero, np.inf), codeword
+    d = simd.where_equal(state, 3, zero, np.inf), codeword
+    for column in range(columns):
+        kept = inverted = zero, zero + np.inf
+        for i in range(4 * column, 4 * column + 4):
+            y, bit = simd.load(tile, i * LANES) - shift, _bit(codeword, i, zero)
+            kept = join_parities(kept, _coordinate_costs(y, bit))
+            inverted = join_parities(inverted, _coordinate_costs(y, 1.0 - bit))
+        quartet = kept + inverted
+        a, b, c, d = (
+            _extended(a, b, c, d, quartet, column),
+            _extended(b, a, d, c, quartet, column),
+            _extended(c, d, a, b, quartet, column),
+            _extended(d, c, b, a, quartet, column),
+        )
+    return a[1]
 
 
-@kernel
-def closest_with_codeword(
-    tile: Floats, lane: int, shift: float, codeword: int, parity: int, found: Floats, point: int
-) -> None:
-    """Write the vector shift + codeword + 2z that is closest to a lane, z summing to `parity`."""
-    for i in range(len(tile)):
-        found[point, i] = 0.5 * (tile[i, lane] - shift - (codeword >> i & 1))
-    round_to_parity(found, found, point, parity)
-    for i in range(len(tile)):
-        found[point, i] = 2.0 * found[point, i] + shift + (codeword >> i & 1)
+@inlined
+def replace_by_closest(tile: Floats, n: int, shift: Any, codeword: Any, parity: Any) -> None:
+    """With the closest shift + codeword + 2z whose z sum to `parity`, as in checkerboard.py."""
+    worst = simd.filled(simd.load(tile, 0), 0.0)
+    total = worst + parity
+    for i in range(n):
+        z = 0.5 * (simd.load(tile, i * LANES) - shift - _bit(codeword, i, worst))
+        total, worst = total + simd.rint(z), simd.maximum(worst, simd.absolute(z - simd.rint(z)))
+    repair = simd.absolute(total - 2.0 * simd.rint(0.5 * total))
+    for i in range(n):
+        bit = _bit(codeword, i, worst)
+        z = 0.5 * (simd.load(tile, i * LANES) - shift - bit)
+        move = simd.where_equal(simd.absolute(z - simd.rint(z)), worst, repair, 0.0)
+        repair = repair - move
+        nearest = simd.where_less(z, simd.rint(z), simd.rint(z) - move, simd.rint(z) + move)
+        simd.store(tile, i * LANES, 2.0 * nearest + shift + bit)

@@ -15,26 +15,24 @@ import numpy as np
 
 from ..support import simd
 from ..support.arrays import Array, Floats
-from ..support.jit import kernel
-from ..support.tiles import fill_tile
+from ..support.jit import inlined, kernel
+from ..support.tiles import aligned, empty_tile, fill_tile, new_tile
 from . import checkerboard
 from .columns import (
     COLUMN,
     LANES,
     QUARTET,
-    best_top_bits,
     cheapest_to_zero,
-    closest_with_codeword,
     column_bits,
     fill_column_costs,
     join,
     load_quartet,
     quartet_at,
+    replace_by_closest,
+    with_best_top_bits,
 )
 from .lattice import Form
 from .triangular import triangular_basis
-
-_HALF = 6 * COLUMN
 
 
 def form() -> Form:
@@ -73,7 +71,7 @@ def _hexacode() -> Array:
     )
 
 
-@kernel
+@inlined
 def _fill_couples(costs: Floats, half: int, parity: int, couples: Floats) -> None:
     """A quartet for each of the three pairs of columns and each pair of scores.
 
@@ -83,10 +81,8 @@ def _fill_couples(costs: Floats, half: int, parity: int, couples: Floats) -> Non
     for couple in range(3):
         total = 2 * parity + half if couple == 2 else 0
         for scores in range(16):
-            left = load_quartet(costs, half * _HALF + quartet_at(2 * couple, parity, scores >> 2))
-            right = load_quartet(
-                costs, half * _HALF + quartet_at(2 * couple + 1, parity, scores & 3)
-            )
+            left = load_quartet(costs, quartet_at(2 * couple, parity, scores >> 2))
+            right = load_quartet(costs, quartet_at(2 * couple + 1, parity, scores & 3))
             joined = join(left, right)
             for state in range(4):
                 at = (16 * couple + scores) * QUARTET + (state ^ total) * LANES
@@ -95,17 +91,25 @@ def _fill_couples(costs: Floats, half: int, parity: int, couples: Floats) -> Non
 
 @kernel
 def _search(points: Floats, hexacode: Array, found: Floats) -> None:
-    tile, costs, couples = np.zeros((24, LANES)), np.empty(2 * _HALF), np.empty(48 * QUARTET)
-    choices, quartets = np.empty(LANES), np.empty(6, np.int64)
-    couple_at = (4 * hexacode[:, ::2] + hexacode[:, 1::2] + 16 * np.arange(3)) * QUARTET
+    tile, costs = new_tile(24, LANES, np.float64), aligned(6 * COLUMN, np.float64)
+    couples, couple_at = aligned(48 * QUARTET, np.float64), np.empty((64, 3), np.int64)
+    codewords = np.zeros((2, 64), np.int64)  # For each parity, with top bits of zero.
+    for word in range(64):
+        for couple in range(3):
+            scores = 4 * hexacode[word, 2 * couple] + hexacode[word, 2 * couple + 1]
+            couple_at[word, couple] = (16 * couple + scores) * QUARTET
+        for column in range(6):
+            for parity in range(2):
+                bits = column_bits(parity, hexacode[word, column], 0)
+                codewords[parity, word] |= bits << 4 * column
     for first in range(0, len(points), LANES):
-        count = fill_tile(points, first, tile)
+        fill_tile(points, first, tile)
         for i in range(24):  # At half size the vectors are h/2 + c + 2z.
             simd.store(tile, i * LANES, 0.5 * simd.load(tile, i * LANES))
-        best = simd.filled(simd.load(tile, 0), np.inf)
-        best_choice = simd.filled(best, 0)
+        # A choice is a codeword, with the state that its columns must reach above it.
+        best, best_choice = simd.filled(simd.load(tile, 0), np.inf), simd.load(codewords, 0)
         for half in range(2):
-            fill_column_costs(tile, 0.5 * half, costs, half * _HALF)
+            fill_column_costs(tile, 6, 0.5 * half, costs)
             for parity in range(2):
                 _fill_couples(costs, half, parity, couples)
                 for word in range(64):
@@ -113,19 +117,13 @@ def _search(points: Floats, hexacode: Array, found: Floats) -> None:
                     middle = load_quartet(couples, couple_at[word, 1])
                     right = load_quartet(couples, couple_at[word, 2])
                     cost = cheapest_to_zero(join(left, middle), right)
-                    choice = 128 * half + 64 * parity + word
+                    choice = codewords[parity, word] | 2 * parity + half << 24
                     best_choice = simd.where_less(cost, best, choice, best_choice)
                     best = simd.minimum(best, cost)
-        simd.store(choices, 0, best_choice)
-        for lane in range(count):
-            choice = int(choices[lane])
-            half, parity, word = choice >> 7, choice >> 6 & 1, choice & 63
-            for column in range(6):
-                quartets[column] = half * _HALF + quartet_at(column, parity, hexacode[word, column])
-            tops, codeword = best_top_bits(costs, quartets, lane, 2 * parity + half), 0
-            for column in range(6):
-                bits = column_bits(parity, hexacode[word, column], tops >> column & 1)
-                codeword |= bits << 4 * column
-            closest_with_codeword(tile, lane, 0.5 * half, codeword, half, found, first + lane)
-            for i in range(24):
-                found[first + lane, i] *= 2.0
+        state = best_choice >> 24
+        halves = simd.where_equal(state & 1, 0, simd.filled(best, 0.0), 1.0)
+        codeword = with_best_top_bits(tile, 6, 0.5 * halves, best_choice, state)
+        replace_by_closest(tile, 24, 0.5 * halves, codeword, halves)
+        for i in range(24):
+            simd.store(tile, i * LANES, 2.0 * simd.load(tile, i * LANES))
+        empty_tile(tile, found, first)

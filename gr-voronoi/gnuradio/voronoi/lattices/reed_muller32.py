@@ -11,16 +11,16 @@ import numpy as np
 from ..support import simd
 from ..support.arrays import Array, Floats
 from ..support.jit import kernel
-from ..support.tiles import fill_tile
+from ..support.tiles import aligned, empty_tile, fill_tile, new_tile
 from .barnes_wall import construction_b
 from .columns import (
     COLUMN,
     LANES,
-    closest_with_codeword,
     column_bits,
     fill_column_costs,
     join_parities,
     quartet_at,
+    replace_by_closest,
 )
 from .lattice import Form
 
@@ -40,22 +40,21 @@ def form() -> Form:
 
 @kernel
 def _search(points: Floats, tops: Array, found: Floats) -> None:
-    tile, costs, choices = np.zeros((32, LANES)), np.empty(8 * COLUMN), np.empty(LANES)
+    tile, costs = new_tile(32, LANES, np.float64), aligned(8 * COLUMN, np.float64)
+    codewords = np.zeros(64, np.int64)
+    for choice in range(64):
+        for column in range(8):
+            codewords[choice] |= column_bits(0, choice & 3, tops[choice >> 2, column]) << 4 * column
     for first in range(0, len(points), LANES):
-        count = fill_tile(points, first, tile)
-        fill_column_costs(tile, 0.0, costs, 0)
-        best = simd.filled(simd.load(tile, 0), np.inf)
-        best_choice = simd.filled(best, 0)
+        fill_tile(points, first, tile)
+        fill_column_costs(tile, 8, 0.0, costs)
+        best, codeword = simd.filled(simd.load(tile, 0), np.inf), simd.load(codewords, 0)
         for choice in range(64):
             total = simd.filled(best, 0), simd.filled(best, np.inf)
             for column in range(8):
                 at = quartet_at(column, 0, choice & 3) + 2 * LANES * tops[choice >> 2, column]
                 total = join_parities(total, (simd.load(costs, at), simd.load(costs, at + LANES)))
-            best_choice = simd.where_less(total[0], best, choice, best_choice)
+            codeword = simd.where_less(total[0], best, codewords[choice], codeword)
             best = simd.minimum(best, total[0])
-        simd.store(choices, 0, best_choice)
-        for lane in range(count):
-            choice, codeword = int(choices[lane]), 0
-            for column in range(8):
-                codeword |= column_bits(0, choice & 3, tops[choice >> 2, column]) << 4 * column
-            closest_with_codeword(tile, lane, 0.0, codeword, 0, found, first + lane)
+        replace_by_closest(tile, 32, 0.0, codeword, 0.0)
+        empty_tile(tile, found, first)

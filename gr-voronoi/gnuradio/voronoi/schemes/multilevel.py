@@ -86,6 +86,12 @@ class MultilevelScheme(Scheme):
     def _decode(
         self, symbols: Symbols, detection: Detection, decoding: Decoding
     ) -> tuple[Bits, list[Decoded]]:
+        shares, outcomes = self._decode_parts(symbols, detection, decoding)
+        return np.hstack(shares), outcomes
+
+    def _decode_parts(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[list[Bits], list[Decoded]]:
         labeling, frames = detecting(self._labeling, detection), len(symbols) // self.symbols
         earlier: list[Bits] = []
         whole: list[Bits] = []
@@ -110,7 +116,6 @@ class MultilevelScheme(Scheme):
             if number < len(self.levels):
                 earlier.append(self._labels(level, shares[-1]))
                 if level.code and decoding.keeps_guesses:
-                    earlier[-1].reshape(-1, level.code.n)[~outcomes[-1].converged] = outcomes[
-                        -1
-                    ].guesses
-        return np.hstack(shares), outcomes
+                    words, outcome = earlier[-1].reshape(-1, level.code.n), outcomes[-1]
+                    words[~outcome.converged] = outcome.guesses
+        return shares, outcomes

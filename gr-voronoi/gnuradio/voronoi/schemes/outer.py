@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from ..codes.bch import BchCode, bch_code, field_degree, strongest
 from ..codes.ldpc import Decoded, Decoding
 from ..constellations.detection import Detection
-from ..support.arrays import Bits, Symbols, as_symbols
+from ..support.arrays import Bits, Symbols
 from ..support.names import squeezed
 from .recipe import Recipe
 from .scheme import FrameReport, Scheme
@@ -63,16 +63,16 @@ class OuterScheme(Scheme):
             words = self._outer.encode(frames[batch])
             self._inner._encode_into(symbols[batch], words.reshape(-1, self._outer.n))
 
-    def _receive(
-        self, y: ArrayLike, detection: Detection, decoding: Decoding
-    ) -> tuple[Bits, list[FrameReport]]:
-        symbols = as_symbols(y, self.symbols, f"frame of {self.name}")
+    def _receive_batch(
+        self, bits: Bits, frames: Symbols, detection: Detection, decoding: Decoding
+    ) -> list[FrameReport]:
         # A decoder that is stuck on a few bits then leaves few errors, which can be corrected.
         decoding = dataclasses.replace(decoding, keeps_guesses=True)
-        bits, reports = self._inner._receive(symbols, detection, decoding)
-        frames = bits.reshape(-1, self._outer.n)
-        corrected, decoded = self._outer.correct(frames)
-        return frames[:, : self.info_bits].reshape(-1), [
+        words = np.empty((len(frames), self._outer.n), np.uint8)
+        reports = self._inner._receive_batch(words, frames, detection, decoding)
+        corrected, decoded = self._outer.correct(words)
+        bits[:] = words[:, : self.info_bits]
+        return [
             dataclasses.replace(report, outer_decoded=is_decoded, corrected=count)
             for report, is_decoded, count in zip(reports, decoded.tolist(), corrected.tolist())
         ]

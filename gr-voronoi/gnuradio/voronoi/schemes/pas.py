@@ -27,7 +27,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..codes import LdpcCode
 from ..codes.bch import bch_code
@@ -197,16 +196,16 @@ class PasScheme(Scheme):
         steering = first.top(first.encode(np.append(guarded, first.guard.parity(guarded))))
         return positive ^ (steering ^ first.top(own)) * np.uint8(2 * self._amplitudes - 1)
 
-    def _receive(
-        self, y: ArrayLike, detection: Detection, decoding: Decoding
-    ) -> tuple[Bits, list[FrameReport]]:
-        bits, reports = super()._receive(y, detection, decoding)
+    def _receive_batch(
+        self, bits: Bits, frames: Symbols, detection: Detection, decoding: Decoding
+    ) -> list[FrameReport]:
+        reports = super()._receive_batch(bits, frames, detection, decoding)
         if self._recipe.outer:
             reports = [
                 FrameReport(r.iterations[:-1], r.converged[:-1], r.converged[-1], r.iterations[-1])
                 for r in reports
             ]
-        return bits, reports
+        return reports
 
     def _decode(
         self, symbols: Symbols, detection: Detection, decoding: Decoding

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..codes import LdpcCode
 from ..codes.ldpc import Decoded, Decoding
-from ..codes.scrambler import scrambled
+from ..codes.scrambler import descramble_into, scrambled
 from ..constellations import Constellation
 from ..constellations.detection import Detection
 from ..support.arrays import Bits, Symbols, as_bits, as_symbols
@@ -126,42 +126,49 @@ class Scheme(abc.ABC):
         """
         detection = Detection.at(snr_db, llr, detector)
         decoding = Decoding.of(max_iterations, algorithm)
+        return self._receive(y, detection, decoding, checked_threads(threads))[0]
+
+    def _receive(
+        self, y: ArrayLike, detection: Detection, decoding: Decoding, threads: int = 1
+    ) -> tuple[Bits, list[FrameReport]]:
+        """`decode`, with a report on each frame."""
         frames = as_symbols(y, self.symbols, f"frame of {self.name}").reshape(-1, self.symbols)
         bits = np.empty((len(frames), self.info_bits), np.uint8)
-        self._receive_into(bits, frames, detection, decoding, checked_threads(threads))
-        return bits.reshape(-1)
+        return bits.reshape(-1), self._receive_into(bits, frames, detection, decoding, threads)
 
     def _receive_into(
         self, bits: Bits, frames: Symbols, detection: Detection, decoding: Decoding, threads: int
     ) -> list[FrameReport]:
-        """`_receive` for (frames, symbols), in threads, writing (frames, info_bits)."""
+        """`_receive` for (frames, symbols), writing (frames, info_bits)."""
 
         def work(batch: slice) -> list[FrameReport]:
-            decided, reports = self._receive(frames[batch], detection, decoding)
-            bits[batch] = decided.reshape(-1, self.info_bits)
-            return reports
+            return self._receive_batch(bits[batch], frames[batch], detection, decoding)
 
         batches = in_threads(work, len(frames), self._batch_frames, threads)
         return [report for reports in batches for report in reports]
 
-    def _receive(
-        self, y: ArrayLike, detection: Detection, decoding: Decoding
-    ) -> tuple[Bits, list[FrameReport]]:
-        """`decode`, with a report on each frame."""
-        frames = as_symbols(y, self.symbols, f"frame of {self.name}").reshape(-1, self.symbols)
-        bits, reports = np.empty((len(frames), self.info_bits), np.uint8), []
-        for batch in self._batches(len(frames)):
-            decided, outcomes = self._decode(frames[batch].reshape(-1), detection, decoding)
-            count = len(scrambled(decided, bits[batch]))
-            iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
-            converged: list[Any] = [
-                level.converged.reshape(count, -1).all(1).tolist() for level in outcomes
-            ]
-            reports += [
-                FrameReport([level[i] for level in iterations], [level[i] for level in converged])
-                for i in range(count)
-            ]
-        return bits.reshape(-1), reports
+    def _receive_batch(
+        self, bits: Bits, frames: Symbols, detection: Detection, decoding: Decoding
+    ) -> list[FrameReport]:
+        """One thread's turn of `_receive_into`."""
+        parts, outcomes = self._decode_parts(frames.reshape(-1), detection, decoding)
+        descramble_into(bits, parts)
+        count = len(frames)
+        iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
+        converged: list[Any] = [
+            level.converged.reshape(count, -1).all(1).tolist() for level in outcomes
+        ]
+        return [
+            FrameReport([level[i] for level in iterations], [level[i] for level in converged])
+            for i in range(count)
+        ]
+
+    def _decode_parts(
+        self, symbols: Symbols, detection: Detection, decoding: Decoding
+    ) -> tuple[list[Bits], list[Decoded]]:
+        """`_decode`, with each frame's bits in parts that need not be joined first."""
+        bits, outcomes = self._decode(symbols, detection, decoding)
+        return [bits], outcomes
 
     def _decode_levels(
         self, symbols: Symbols, detection: Detection, decoding: Decoding

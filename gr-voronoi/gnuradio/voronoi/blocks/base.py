@@ -22,7 +22,7 @@ WORK_DONE, WORK_CALLED_PRODUCE = -1, -2
 
 # A call into Python costs about 0.1 ms, so buffers must allow calls of many items.
 _LEAST_BUFFER_BYTES = 2**20
-_WIDEST_BUFFER_BYTES = 2**22  # On a framed block's widest port, for each thread.
+_WIDEST_BUFFER_BYTES = 2**23  # On a framed block's widest port, for each thread.
 _BUFFER_FRAMES = 4
 
 _kept_for_good: set[Block] = set()

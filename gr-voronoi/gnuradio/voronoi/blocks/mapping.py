@@ -21,7 +21,11 @@ class mapper(FramedBlock):
         super().__init__([bit_port(self._points.bits_per_point)], [symbols], pad=True)
 
     def _process(self, bits: Bits) -> Symbols:
-        return self._points.modulate(bits, labeling=self._labeling)
+        points, labels = self._points, self._points._labeling(self._labeling)
+        levels = labels.split(as_bits(bits, points.bits_per_point, "point"), len(labels.level_bits))
+        symbols = self._room(len(levels[0]), points.dimension // 2).reshape(-1)
+        labels.modulate_into(symbols, levels)
+        return symbols
 
 
 class demapper(FramedBlock):

@@ -90,6 +90,9 @@ class GridConstellation(Constellation):
         np.multiply(self._centred_points(indices), self._spacing, out=scaled, casting="same_kind")
         return scaled.reshape(-1).view(np.complex64)
 
+    def _symbols_into(self, symbols: Symbols, indices: Integers) -> None:
+        symbols[:] = self._symbols(indices)
+
     def _view(self, symbols: Symbols, low: Array, shift: int, detection: Detection) -> CosetView:
         """`symbols` seen from the cosets `low` + 2^shift Z^n; `low` is unused if shift is 0."""
         # A Gaussian prior of unit power scales both the sample and the noise power by this.
@@ -131,6 +134,9 @@ class CoordinateLabeling(Labeling):
 
     def modulate(self, levels: Sequence[Bits]) -> Symbols:
         return self._grid._symbols(self._indices(levels))
+
+    def modulate_into(self, symbols: Symbols, levels: Sequence[Bits]) -> None:
+        self._grid._symbols_into(symbols, self._indices(levels))
 
     def demodulate(self, symbols: Symbols) -> list[Bits]:
         if len(self._widths) == 1:

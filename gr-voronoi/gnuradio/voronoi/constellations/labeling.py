@@ -88,6 +88,10 @@ class Labeling(abc.ABC):
     def decide(self, symbols: Symbols, earlier: Sequence[Bits], detection: Detection) -> Bits:
         """The last level's bits, from the likeliest points that agree with all earlier levels."""
 
+    def modulate_into(self, symbols: Symbols, levels: Sequence[Bits]) -> None:
+        """`modulate`, writing flat `symbols`. Some labelings can do that without a copy."""
+        symbols[:] = self.modulate(levels)
+
     def check_soft(self) -> None:
         """Raise ValueError if it cannot give LLRs."""
         return

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from ..lattices import Lattice, lattice
@@ -42,9 +44,13 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
         )
 
     def _symbols(self, indices: Integers) -> Symbols:
-        members, scaled = self._members(indices), np.empty(indices.shape, np.float32)
-        self._shaping._fold(members, self._offset, self._spacing, scaled)
-        return scaled.reshape(-1).view(np.complex64)
+        symbols = np.empty(indices.size // 2, np.complex64)
+        self._symbols_into(symbols, indices)
+        return symbols
+
+    def _symbols_into(self, symbols: Symbols, indices: Integers) -> None:
+        coordinates = symbols.view(np.float32)
+        self._shaping._fold(self._members(indices), self._offset, self._spacing, coordinates)
 
     def _nearest(self, view: CosetView) -> Integers:
         return self._rounded(view.values, view.shift)
@@ -54,12 +60,12 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
             rounded = np.nan_to_num(np.rint(values)) % 2**16
             turned = times_matrix(rounded, self._indexing.moves.astype(np.float64))
             values = (turned % 2**16).astype(np.float32)
-        return nearest_indices(values, *self._box(shift))
+        return nearest_indices(values, *self._boxes[shift])
 
     def _nearest_labels(self, view: CosetView, widths: Integers, is_gray: bool) -> Bits:
         if self._indexing.is_turned or self._indexing.period >> view.shift > 256:
             return super()._nearest_labels(view, widths, is_gray)
-        return nearest_labels(view.received, *self._box(view.shift), is_gray)
+        return nearest_labels(view.received, *self._boxes[view.shift], is_gray)
 
     def _low_llrs(self, view: CosetView, width: int) -> Llrs:
         llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
@@ -71,7 +77,7 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
             values,
             self._rounded(values, view.shift),
             view.variance,
-            *self._box(view.shift),
+            *self._boxes[view.shift],
             is_gray,
         )
         if view.detection.ball is None:
@@ -83,6 +89,8 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
         squared_radius, default = view.detection.ball or (6 if self.dimension <= 8 else 2, 20)
         return ball_llrs(*seen, int(squared_radius), float(default))
 
-    def _box(self, shift: int) -> tuple[Integers, Integers]:
-        """Basis and index bits of Λs / 2^shift, which indexes the points within one coset."""
-        return self._indexing.basis >> np.int32(shift), self._index_bits - np.int32(shift)
+    @functools.cached_property
+    def _boxes(self) -> list[tuple[Integers, Integers]]:
+        """For each shift, basis and index bits of Λs / 2^shift, which indexes a coset's points."""
+        shifts = np.arange(self._low_bits_kept() + 1, dtype=np.int32)
+        return [(self._indexing.basis >> shift, self._index_bits - shift) for shift in shifts]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import abc
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..codes.ldpc import Decoded, Decoding
 from ..codes.scrambler import descramble_into, scrambled
 from ..constellations import Constellation
 from ..constellations.detection import Detection
-from ..support.arrays import Bits, Symbols, as_bits, as_symbols
+from ..support.arrays import Array, Bits, Symbols, as_bits, as_symbols
 from ..support.threads import checked_threads, in_threads
 from .recipe import Recipe
 
@@ -153,15 +153,9 @@ class Scheme(abc.ABC):
         """One thread's turn of `_receive_into`."""
         parts, outcomes = self._decode_parts(frames.reshape(-1), detection, decoding)
         descramble_into(bits, parts)
-        count = len(frames)
-        iterations = [level.iterations.reshape(count, -1).max(1).tolist() for level in outcomes]
-        converged: list[Any] = [
-            level.converged.reshape(count, -1).all(1).tolist() for level in outcomes
-        ]
-        return [
-            FrameReport([level[i] for level in iterations], [level[i] for level in converged])
-            for i in range(count)
-        ]
+        iterations = _by_frame([level.iterations for level in outcomes], len(frames), max)
+        converged = _by_frame([level.converged for level in outcomes], len(frames), all)
+        return list(map(FrameReport, iterations, converged))
 
     def _decode_parts(
         self, symbols: Symbols, detection: Detection, decoding: Decoding
@@ -194,3 +188,9 @@ class Scheme(abc.ABC):
         self, symbols: Symbols, detection: Detection, decoding: Decoding
     ) -> tuple[Bits, list[Decoded]]:
         """(frames, info_bits) scrambled bits, and the outcome of each coded level."""
+
+
+def _by_frame(levels: list[Array], frames: int, summary: Callable[[Any], Any]) -> list[list[Any]]:
+    """For each frame, a summary of its codewords' values on each level."""
+    rows = [values.reshape(frames, -1).tolist() for values in levels]
+    return [[summary(level[frame]) for level in rows] for frame in range(frames)]

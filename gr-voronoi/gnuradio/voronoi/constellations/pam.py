@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
+from ..support import simd
 from ..support.arrays import Array, Floats, Llrs
 from ..support.jit import inlined, kernel
 from ..support.tiles import aligned
@@ -23,6 +24,7 @@ from .received import Received, all_values, as_received, run_length, value_at
 _STEPS = 128  # Table entries per unit.
 _RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
+_ROW = np.zeros(simd.LANES[64])  # As long as a table's row can be: 8 bits.
 _TERMS = 7  # Of a polynomial.
 _NODES = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2  # Chebyshev's, on [0, 1].
 
@@ -32,8 +34,7 @@ def bounded_llrs(
 ) -> Llrs:
     """(points, n * width) LLRs when each integer is equally likely to be 0 to `levels` - 1."""
     table = _bounded_table(variance, levels, width, is_gray, max_log)
-    llrs = np.empty((values.size, width), np.float32)
-    _look_up_bounded(values.reshape(-1), table, variance, levels, is_gray, max_log, llrs)
+    llrs = _look_up_bounded(values.reshape(-1), table, variance, levels, is_gray, max_log)
     return llrs.reshape(len(values), values.shape[1] * width)
 
 
@@ -54,15 +55,17 @@ def received_llrs(received: Received, variance: float, width: int, max_log: bool
     """`periodic_llrs` of received coordinates, flat."""
     if width <= 2:
         return _square_wave_llrs(received, width, *_polynomial(variance, width, max_log))
-    llrs = np.empty((len(received[0]), width), np.float32)
-    _look_up_periodic(all_values(received), _periodic_table(variance, width, max_log), llrs)
-    return llrs.reshape(-1)
+    return _look_up_periodic(all_values(received), _periodic_table(variance, width, max_log))
 
 
 @functools.lru_cache(maxsize=16)
 def _bounded_table(variance: float, levels: int, width: int, is_gray: bool, max_log: bool) -> Llrs:
     grid = np.arange(-_MARGIN * _STEPS, (levels - 1 + _MARGIN) * _STEPS + 1) / _STEPS
-    return _tabulate(grid, variance, levels, width, is_gray, max_log)
+    return _with_room(_tabulate(grid, variance, levels, width, is_gray, max_log))
+
+
+def _with_room(table: Llrs) -> Llrs:
+    return np.pad(table, ((0, len(_ROW) + 1), (0, 0)))
 
 
 def _periodic_sums(places: Floats, variance: float, width: int, max_log: bool) -> Llrs:
@@ -76,7 +79,8 @@ def _periodic_sums(places: Floats, variance: float, width: int, max_log: bool) -
 
 @functools.lru_cache(maxsize=16)
 def _periodic_table(variance: float, width: int, max_log: bool) -> Llrs:
-    return _periodic_sums(np.arange(2**width * _STEPS + 1) / _STEPS, variance, width, max_log)
+    places = np.arange(2**width * _STEPS + 1) / _STEPS
+    return _with_room(_periodic_sums(places, variance, width, max_log))
 
 
 @functools.lru_cache(maxsize=16)
@@ -164,55 +168,60 @@ def _tabulate(
     return table
 
 
+@inlined
+def _interpolate(table: Llrs, entries: Array, parts: Llrs, count: int, llrs: Llrs, to: int) -> None:
+    """Write a row of LLRs for each entry, from `to` on.
+
+    One vector holds a row, and runs over into the next: `table` and `llrs` need room for that.
+    """
+    width, like = table.shape[1], simd.converted(simd.load(_ROW, 0), np.float32)
+    for i in range(count):
+        at = entries[i] * width
+        here, after = simd.load_like(like, table, at), simd.load_like(like, table, at + width)
+        simd.store(llrs, to + i * width, here + parts[i] * (after - here))
+
+
 @kernel
 def _look_up_bounded(
-    values: Array,
-    table: Llrs,
-    variance: float,
-    levels: int,
-    is_gray: bool,
-    max_log: bool,
-    llrs: Llrs,
-) -> None:
-    width = table.shape[1]
-    for i in range(len(values)):
-        position = (np.float64(values[i]) + _MARGIN) * _STEPS
-        if 0 <= position < len(table) - 1:
-            entry = np.uint32(position)
-            after, part = np.uint32(entry + 1), np.float32(position - entry)
-            for bit in range(width):
-                llrs[i, bit] = table[entry, bit] + part * (table[after, bit] - table[entry, bit])
-        elif np.isnan(position):
-            llrs[i] = 0
-        else:
-            for bit in range(width):
-                llrs[i, bit] = _summed_llr(
-                    np.float64(values[i]), variance, levels, width, bit, is_gray, max_log
-                )
+    values: Array, table: Llrs, variance: float, levels: int, is_gray: bool, max_log: bool
+) -> Llrs:
+    """In passes, because the first vectorises over values and the second over bits."""
+    width, end = table.shape[1], (levels - 1 + 2 * _MARGIN) * _STEPS
+    llrs = np.empty(len(values) * width + len(_ROW), np.float32)
+    entries, parts = np.empty(_RUN, np.int32), np.empty(_RUN, np.float32)
+    for first in range(0, len(values), _RUN):
+        run, outside = values[first : first + _RUN], 0
+        for i in range(len(run)):
+            position = (np.float64(run[i]) + _MARGIN) * _STEPS
+            is_inside = (position >= 0) & (position < end)
+            position, outside = position if is_inside else 0.0, outside + (not is_inside)
+            entries[i], parts[i] = np.int32(position), position - np.floor(position)
+        _interpolate(table, entries, parts, len(run), llrs, first * width)
+        for i in range(len(run) if outside else 0):
+            value = np.float64(run[i])
+            if not 0 <= (value + _MARGIN) * _STEPS < end:
+                for bit in range(width):
+                    llrs[(first + i) * width + bit] = (
+                        0
+                        if np.isnan(value)
+                        else _summed_llr(value, variance, levels, width, bit, is_gray, max_log)
+                    )
+    return llrs[: len(values) * width]
 
 
 @kernel
-def _look_up_periodic(values: Array, table: Llrs, llrs: Llrs) -> None:
-    """In two passes, because the first vectorises well and the second does not."""
-    entries, width = len(table) - 1, table.shape[1]
-    # Each entry's value and slope. The extra entry is for erasures.
-    lines = np.zeros((width, 2 * entries + 2), np.float32)
-    for bit in range(width):
-        for entry in range(entries):
-            lines[bit, 2 * entry] = table[entry, bit]
-            lines[bit, 2 * entry + 1] = table[entry + 1, bit] - table[entry, bit]
-    places, parts = np.empty(_RUN, np.uint32), np.empty(_RUN, np.float32)
+def _look_up_periodic(values: Array, table: Llrs) -> Llrs:
+    """As `_look_up_bounded`. The table's spare rows are zeros, and serve erasures."""
+    width = table.shape[1]
+    period, llrs = _STEPS << width, np.empty(len(values) * width + len(_ROW), np.float32)
+    entries, parts = np.empty(_RUN, np.int32), np.empty(_RUN, np.float32)
     for first in range(0, len(values), _RUN):
-        run, out = values[first : first + _RUN], llrs[first:].reshape(-1)
+        run = values[first : first + _RUN]
         for i in range(len(run)):
             is_erased = np.isnan(run[i])
-            position = 0.0 if is_erased else run[i] * _STEPS
+            position = 0.0 if is_erased else np.float64(run[i]) * _STEPS
             below = np.floor(position)
-            parts[i] = position - below
-            wrapped = np.int32(below - entries * np.floor(below * (1.0 / entries)))
-            places[i] = 2 * (entries if is_erased else wrapped)
-        for bit in range(width):
-            line, at = lines[bit], np.uint64(bit)
-            for i in range(len(run)):
-                out[at] = line[places[i]] + parts[i] * line[places[i] + np.uint32(1)]
-                at += np.uint64(width)
+            wrapped = np.int32(below - period * np.floor(below * (1.0 / period)))
+            entries[i], parts[i] = period + 1 if is_erased else wrapped, position - below
+        _interpolate(table, entries, parts, len(run), llrs, first * width)
+    return llrs[: len(values) * width]

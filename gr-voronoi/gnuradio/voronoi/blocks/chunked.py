@@ -50,13 +50,16 @@ class _Worker(gr.basic_block):  # type: ignore[misc]
         for index in range(stage.outputs):
             self.set_min_output_buffer(index, _PORT.buffer_items)
 
+    def start(self) -> bool:
+        self._details = [inlet.detail() for inlet in self._inlets]  # Too slow for every call.
+        return True
+
     def _unread(self, index: int) -> int:
         return int(self._inlets[index].nitems_written(0) - self.nitems_read(index))
 
     def _has_ended(self) -> bool:
         return any(
-            inlet.detail().done() and not self._unread(index)
-            for index, inlet in enumerate(self._inlets)
+            detail.done() and not self._unread(index) for index, detail in enumerate(self._details)
         )
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from ..channels.fiber import Fiber, drawn_seed
 from ..channels.gn_model import GnModel, Signal, as_signal, warn_of_omissions
 from ..channels.link import FiberLink, fiber_link
-from ..channels.split_step import checked_threads
 from ..channels.units import checked_launch_dbm
 from ..links.fiber_streams import BackPropagation, Compensation, Interference, Propagation
 from ..support.names import one_of
+from ..support.threads import checked_threads
 from .chunked import ChunkedBlock
 
 Link = str | FiberLink | Fiber

@@ -17,8 +17,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.arrays import Array, Floats, Symbols, checked_count
+from ..support.arrays import Array, Floats, Symbols
 from ..support.jit import kernel
+from ..support.threads import checked_threads
 from .fourier import Transforms
 
 if TYPE_CHECKING:
@@ -36,10 +37,6 @@ _AMPLIFIERS, _PLATES = 0, 1
 def dispersion_phasors(frequencies_hz: Array, beta2_s2: float) -> Array:
     """The response of a fiber whose β2 times length is `beta2_s2`."""
     return np.exp(0.5j * beta2_s2 * (2 * np.pi * frequencies_hz) ** 2)
-
-
-def checked_threads(threads: int) -> int:
-    return checked_count(threads, "threads", 1, 1024)
 
 
 def keyed_generator(seed: int, *key: int) -> np.random.Generator:

@@ -90,7 +90,7 @@ documentation: |-
 
     Output
     - bits: information, one bit to a byte.
-    - stats (optional message): for each frame, a dictionary with frame, iterations and converged. An uncoded scheme sends none.
+    - stats (optional message): for each frame, a dictionary with frame, iterations and converged. An outer code adds outer_decoded and corrected (bits). A scheme with no code at all sends none.
 
     Parameters
     - Scheme: constellation:kind[:code], such as E8-24:hybrid, Leech-144:bicm:9/10 or E8-24:hybrid:code=my.alist. The kinds are uncoded, bicm, hybrid and sp; the last two take a code for each level. Pick one or type any other; both ends need the same.

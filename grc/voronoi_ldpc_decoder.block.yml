@@ -66,7 +66,7 @@ documentation: |-
     - stats (optional message): for each frame, a dictionary with frame, iterations and converged.
 
     Parameters
-    - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type the path of an alist file.
+    - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type a shortened and punctured one (2/9-s3000-p600) or the path of an alist file.
     - Max Iterations: decoding stops earlier when every check holds.
     - Algorithm: for DVB-S2 codes, fast is an 8-bit form of the floating-point sum-product decoder. Other codes always use the latter. Both are layered; flooding is the papers' slower schedule.
     - Threads: how many codewords are decoded at once. The output does not depend on it.

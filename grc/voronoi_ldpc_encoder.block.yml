@@ -44,6 +44,6 @@ documentation: |-
     - bits: n for each codeword.
 
     Parameters
-    - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type the path of an alist file.
+    - Code: a DVB-S2 or DVB-S2X code (64800 bits, 32400 with 'medium', 16200 with 'short'), or type a shortened and punctured one (2/9-s3000-p600) or the path of an alist file.
 
 file_format: 1

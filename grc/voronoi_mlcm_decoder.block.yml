@@ -86,7 +86,7 @@ documentation: |-
 
     Output
     - bits: information, one bit to a byte. The uncoded ones keep an error rate near 1e-3 at the threshold, for an outer code to remove.
-    - stats (optional message): for each frame, a dictionary with frame, iterations and converged. The lists level_iterations and level_converged have an entry for each coded level.
+    - stats (optional message): for each frame, a dictionary with frame, iterations and converged. The lists level_iterations and level_converged have an entry for each coded level. An outer code adds outer_decoded and corrected (bits).
 
     Parameters
     - Scheme: a multilevel one, such as E8-24:hybrid, E8-48:sp:0,0,4/5 or E8-24:hybrid:code=my.alist. Pick one or type any other; both ends need the same.

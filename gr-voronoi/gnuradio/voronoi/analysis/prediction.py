@@ -18,7 +18,7 @@ from ..constellations import Constellation
 from ..constellations.detection import Detection
 from ..constellations.labeling import split_levels
 from ..constellations.pam import periodic_llrs
-from ..support.arrays import Floats, noise_power
+from ..support.arrays import Array, Floats, noise_power
 
 # The MI for each bit at which a code of 64800 bits loses one codeword in 100, with the default
 # decoder. From benchmarks/code_thresholds.py.
@@ -94,7 +94,7 @@ def level_mi(deviation: float, width: int) -> float:
 
 
 @functools.cache
-def _mi_curve(width: int) -> tuple[Floats, Floats]:
+def _mi_curve(width: int) -> tuple[Array, Array]:
     noise, sent = np.linspace(-6, 6, 241), np.arange(2**width)
     weights = np.exp(-(noise**2) / 2) / np.exp(-(noise**2) / 2).sum()
     signs = 1 - 2 * ((sent ^ sent >> 1)[:, None, None] >> np.arange(width)[::-1] & 1)

@@ -26,7 +26,7 @@ class TrimmedCode(LdpcCode):
 
     `shortened` information bits are zero, and `punctured` parity bits are left to the decoder.
     Both are evenly spread, which keeps the code's mix of degrees. Taking them from either end
-    loses two to eight times as much at a low rate.
+    loses several times as much at a low rate.
     """
 
     def __init__(self, mother: LdpcCode, shortened: int, punctured: int) -> None:

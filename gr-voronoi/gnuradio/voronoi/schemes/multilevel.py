@@ -95,7 +95,8 @@ class MultilevelScheme(Scheme):
         labeling, frames = detecting(self._labeling, detection), len(symbols) // self.symbols
         earlier: list[Bits] = []
         whole: list[Bits] = []
-        shares, outcomes = [], []
+        shares: list[Bits] = []
+        outcomes = []
         for number, level in enumerate(self.levels, 1):
             if level.code:
                 llrs = labeling.llrs(symbols, earlier, detection)

@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import pytest
 
@@ -6,7 +8,7 @@ from gnuradio.voronoi.codes import standard_names
 from gnuradio.voronoi.codes.ldpc import Decoding
 from helpers.data import bpsk_llrs, random_bits
 from helpers.flowgraphs import through
-from helpers.processes import isolated
+from helpers.processes import ROOT, environment, isolated, python
 
 # ETSI EN 302 307-1, Table 13: the Es/N0 at which QPSK is all but free of errors.
 STANDARD_SNR_DB = {
@@ -131,6 +133,23 @@ def test_no_wrong_bit_escapes_the_fast_decoders_check(name, rng):
     assert np.array_equal(decoded.bits, bits)
     assert decoded.converged.all()
     assert (decoded.iterations > 0).tolist() == [True] * len(places) + [False]
+
+
+def digest_of_decoding():
+    """Near the thresholds, where any difference in the arithmetic would show."""
+    rng, digest = np.random.default_rng(1), hashlib.sha256()
+    for name, snr_db in [("1/4short", -4), ("4/5short", 4), ("1/3medium", -1.6), ("9/10", 6.2)]:
+        code = voronoi.ldpc_code(name)
+        llrs = bpsk_llrs(rng, code._encode(random_bits(rng, (6, code.k))), snr_db)
+        decoded = code._decode(llrs.astype(np.float32), Decoding())
+        digest.update(decoded.bits.tobytes() + decoded.iterations.tobytes())
+    return digest.hexdigest()
+
+
+def test_the_fast_decoder_gives_the_same_on_a_cpu_without_vector_extensions():
+    script = "from codes.test_dvbs2 import digest_of_decoding as digest; print(digest())"
+    done = python("-c", script, env=environment(NUMBA_CPU_NAME="generic"), cwd=ROOT / "tests")
+    assert done.stdout.strip() == digest_of_decoding()
 
 
 @pytest.mark.parametrize("algorithm", ["fast", "sum-product"])

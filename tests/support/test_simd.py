@@ -13,6 +13,8 @@ from gnuradio.voronoi.support import simd
         (simd.subtract_to_zero, lambda a, b: np.maximum(a % 256 - b % 256, 0)),
         (simd.minimum, np.minimum),
         (simd.maximum, np.maximum),
+        (simd.unsigned_minimum, lambda a, b: np.minimum(a % 256, b % 256)),
+        (simd.unsigned_maximum, lambda a, b: np.maximum(a % 256, b % 256)),
     ],
 )
 def test_byte_operations_match_numpy_on_every_pair(operation, plain):

@@ -164,7 +164,7 @@ class FramedBlock(Block, abc.ABC):
         inputs, outputs = (
             [port._replace(frames=frames) for port in side] for side in (inputs, outputs)
         )
-        self._rooms = [np.empty(port.items, port.dtype) for port in outputs]
+        self._rooms: list[Array] = [np.empty(port.items, port.dtype) for port in outputs]
         # Compile now: the first samples should not wait for it, and a fault should raise here.
         self._process(*(np.zeros(port.items, port.dtype) for port in inputs))
         inlets = [self._inlet(index, port) for index, port in enumerate(inputs)]

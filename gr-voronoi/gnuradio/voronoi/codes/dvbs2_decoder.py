@@ -24,7 +24,9 @@ from ..support.tiles import aligned, fill_tile, new_tile
 Layers = list[list[tuple[int, int]]]
 
 GROUP = 360
-_WIDTH, _FLOATS = simd.LANES[8], simd.LANES[32]
+# Lanes in a strip: as many as keep a check's state in registers. Results do not depend on it.
+_WIDTH, _FLOATS = 128 if simd.has_avx512() else 64, simd.LANES[32]
+_load = simd.loader(_WIDTH)
 PADDED = -(-GROUP // _WIDTH) * _WIDTH
 _STRIDE = PADDED + _WIDTH
 _LAST_STRIP = PADDED - _WIDTH
@@ -34,6 +36,7 @@ _LAST_STRIP = PADDED - _WIDTH
 _STEPS, _LOW_RATE_STEPS, _LOW_RATE = 5.0, 5.25, 0.3
 _LARGEST_MESSAGE = 63
 _CERTAIN = 127
+_NOTES = 6  # Vectors that `_listen` returns.
 
 # The columns of the edge table: where an edge's group starts, and how far into it the edge reads:
 # first, again if the group is repeated, and between iterations.
@@ -104,7 +107,7 @@ def _rough_box_plus(a: Any, b: Any) -> Any:
 @inlined
 def _load_turned(totals: Array, home: int, lane: int) -> Any:
     """The vector that starts at `lane`, below 720, of a group."""
-    return simd.load(totals, home + np.int64(min(np.uint64(lane), np.uint64(lane - GROUP))))
+    return _load(totals, home + np.int64(min(np.uint64(lane), np.uint64(lane - GROUP))))
 
 
 @inlined
@@ -122,7 +125,7 @@ def _replace_message(messages: Array, at: int, total: Any, reply: Any) -> Any:
     That keeps the total exactly the channel's LLR plus its messages. Otherwise saturation would
     eat into the channel's LLR, and a frame that is all but decoded could fall apart.
     """
-    message = simd.load(messages, at)
+    message = _load(messages, at)
     updated = simd.add_saturated(total, reply - message)
     simd.store(messages, at, message + (updated - total))
     return updated
@@ -137,7 +140,7 @@ def _hear(
         totals, edges[np.uint64(edge), _HOME], edges[np.uint64(edge), _READ] + strip
     )
     simd.store(held, (edge - start) * PADDED + strip, total)
-    return simd.subtract_saturated(total, simd.load(messages, edge * PADDED + strip))
+    return simd.subtract_saturated(total, _load(messages, edge * PADDED + strip))
 
 
 @inlined
@@ -181,6 +184,18 @@ def _ranked(least: Any, second: Any, size: Any) -> Any:
 
 
 @inlined
+def _recall(held: Array, at: int) -> Any:
+    return (
+        _load(held, at),
+        _load(held, at + _WIDTH),
+        _load(held, at + 2 * _WIDTH),
+        _load(held, at + 3 * _WIDTH),
+        _load(held, at + 4 * _WIDTH),
+        _load(held, at + 5 * _WIDTH),
+    )
+
+
+@inlined
 def _reply(heard: Any, total: Any, message: Any) -> Any:
     signs, least, second, to_least, to_second, to_others = heard
     value = simd.subtract_saturated(total, message)
@@ -203,12 +218,12 @@ def _answer(
     """Update a strip of totals. Replies to repeated groups are put aside instead."""
     start, repeats, end = bounds
     for edge in range(start, repeats):
-        total, at = simd.load(held, (edge - start) * PADDED + strip), edge * PADDED + strip
-        total = _replace_message(messages, at, total, _reply(heard, total, simd.load(messages, at)))
+        total, at = _load(held, (edge - start) * PADDED + strip), edge * PADDED + strip
+        total = _replace_message(messages, at, total, _reply(heard, total, _load(messages, at)))
         _store(totals, edges[np.uint64(edge), _HOME], strip, total)
     for edge in range(repeats, end):
-        at, message = (edge - start) * PADDED + strip, simd.load(messages, edge * PADDED + strip)
-        simd.store(held, at, _reply(heard, simd.load(held, at), message))
+        at, message = (edge - start) * PADDED + strip, _load(messages, edge * PADDED + strip)
+        simd.store(held, at, _reply(heard, _load(held, at), message))
 
 
 @inlined
@@ -217,21 +232,23 @@ def _update_layer(
 ) -> None:
     start, repeats, end = bounds
     # All reads come first, because writing turns a group to this layer's rotation.
-    first = _listen(totals, messages, held, edges, start, end, 0)
-    middle = _listen(totals, messages, held, edges, start, end, _WIDTH)
-    last = _listen(totals, messages, held, edges, start, end, _LAST_STRIP)
-    _answer(totals, messages, held, edges, bounds, _LAST_STRIP, last)
-    _answer(totals, messages, held, edges, bounds, _WIDTH, middle)
-    _answer(totals, messages, held, edges, bounds, 0, first)
+    notes = (end - start) * PADDED
+    for strip in range(0, PADDED, _WIDTH):
+        heard = _listen(totals, messages, held, edges, start, end, strip)
+        for i in range(_NOTES):
+            simd.store(held, notes + _NOTES * strip + i * _WIDTH, heard[i])
+    for strip in range(_LAST_STRIP, -1, -_WIDTH):
+        heard = _recall(held, notes + _NOTES * strip)
+        _answer(totals, messages, held, edges, bounds, strip, heard)
     for edge in range(repeats, end):
         row, home = (edge - start) * PADDED, edges[edge, _HOME]
         for strip in range(0, PADDED, _WIDTH):
             total = _load_turned(totals, home, edges[edge, _REREAD] + strip)
-            reply = simd.load(held, row + strip)
+            reply = _load(held, row + strip)
             total = _replace_message(messages, edge * PADDED + strip, total, reply)
             simd.store(held, row + strip, total)
         for strip in range(_LAST_STRIP, -1, -_WIDTH):
-            _store(totals, home, strip, simd.load(held, row + strip))
+            _store(totals, home, strip, _load(held, row + strip))
 
 
 @kernel
@@ -256,7 +273,7 @@ def _all_checks_hold(totals: Array, edges: Integers, bounds: Integers) -> bool:
     kept = totals[missing]
     totals[missing] = _CERTAIN  # As in `_iterate`.
     for layer in range(len(bounds)):
-        wrong, weakest = simd.filled(simd.load(totals, 0), 0), simd.filled(simd.load(totals, 0), 1)
+        wrong, weakest = simd.filled(_load(totals, 0), 0), simd.filled(_load(totals, 0), 1)
         for start in range(0, PADDED, _WIDTH):
             strip = min(start, GROUP - _WIDTH)  # The last one overlaps, and has no spare lane.
             signs = simd.filled(wrong, 0)
@@ -274,9 +291,9 @@ def _all_checks_hold(totals: Array, edges: Integers, bounds: Integers) -> bool:
 def _turn(source: Array, start: int, shift: int, totals: Array, home: int) -> None:
     """Copy a group in two parts. What runs over is covered by the next copy."""
     for strip in range(0, shift, _WIDTH):
-        simd.store(totals, home + strip, simd.load(source, start + GROUP - shift + strip))
+        simd.store(totals, home + strip, _load(source, start + GROUP - shift + strip))
     for strip in range(0, GROUP - shift, _WIDTH):
-        simd.store(totals, home + shift + strip, simd.load(source, start + strip))
+        simd.store(totals, home + shift + strip, _load(source, start + strip))
 
 
 @kernel
@@ -299,7 +316,7 @@ def _load_totals(
     for group in range(info_groups, len(resting)):
         _turn(parity, (group - info_groups) * PADDED, resting[group], totals, group * _STRIDE)
     for group in range(len(resting)):
-        simd.store(totals, group * _STRIDE + GROUP, simd.load(totals, group * _STRIDE))
+        simd.store(totals, group * _STRIDE + GROUP, _load(totals, group * _STRIDE))
 
 
 @kernel
@@ -324,11 +341,11 @@ def _decode(
     messages, widest = aligned(len(edges) * PADDED, np.int8), 0
     for layer in range(len(bounds)):
         widest = max(widest, bounds[layer, 2] - bounds[layer, 0])
-    held = aligned(widest * PADDED, np.int8)
+    held = aligned((widest + _NOTES) * PADDED, np.int8)
     for word in range(count):
         _load_totals(llrs[word], k, resting, steps, parity, totals)
         for at in range(0, len(messages), _WIDTH):
-            simd.store(messages, at, simd.filled(simd.load(messages, at), 0))
+            simd.store(messages, at, simd.filled(_load(messages, at), 0))
         for iteration in range(max_iterations + 1):
             iterations[word], converged[word] = iteration, _all_checks_hold(totals, edges, bounds)
             if converged[word] or iteration == max_iterations:

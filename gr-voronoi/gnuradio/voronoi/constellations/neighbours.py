@@ -94,7 +94,7 @@ def neighbour_llrs(
     starts = np.zeros(n + 1, np.int32)
     for i in range(n):
         starts[i + 1] = starts[i] + index_bits[i]
-    m = np.int64(starts[n])
+    m = index_bits.sum()
     llrs, llr_tile = np.empty((len(values), m), np.float32), new_tile(m, _LANES, np.float32)
     received, nearest = new_tile(n, _LANES, np.float32), new_tile(n, _LANES, np.int32)
     moved, steps = new_tile(n, _LANES, np.int32), np.empty(2 * _FARTHEST_STEP, np.int32)

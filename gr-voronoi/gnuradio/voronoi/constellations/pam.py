@@ -94,7 +94,7 @@ def _polynomial(variance: float, width: int, max_log: bool) -> tuple[np.float32,
     period = 2**width
     reach = min(0.25, 1.75 * variance)
     if max_log:
-        return np.float32(reach), np.float32([0] * (_TERMS - 1) + [period / variance])
+        return np.float32(reach), np.array([0] * (_TERMS - 1) + [period / variance], np.float32)
     distances = 0.25 - reach * _NODES
     top_bit = _periodic_sums(period / 2 - 0.5 + period * distances, variance, width, False)[:, 0]
     return np.float32(reach), np.linalg.solve(np.vander(_NODES), top_bit / distances).astype("f4")
@@ -192,7 +192,7 @@ def _look_up_bounded(
     for first in range(0, len(values), _RUN):
         run, outside = values[first : first + _RUN], 0
         for i in range(len(run)):
-            position = (np.float64(run[i]) + _MARGIN) * _STEPS
+            position: float = (np.float64(run[i]) + _MARGIN) * _STEPS
             is_inside = (position >= 0) & (position < end)
             position, outside = position if is_inside else 0.0, outside + (not is_inside)
             entries[i], parts[i] = np.int32(position), position - np.floor(position)

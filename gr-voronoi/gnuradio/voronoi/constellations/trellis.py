@@ -16,7 +16,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..lattices import Lattice, cubic
-from ..support.arrays import Array, Bits, Floats, Integers, Llrs, Symbols
+from ..support.arrays import Array, Bits, Floats, Integers, Llrs, Singles, Symbols
 from ..support.hashing import fixed_words
 from ..support.jit import kernel
 from .constellation import Constellation, ConstellationRecipe
@@ -223,7 +223,7 @@ def _coordinates(places: Array, cells: Bits, odd: int, unit: float, points: Arra
 
 
 @kernel
-def _in_tiles(values: Floats, width: int, odd: int) -> tuple[Integers, Bits]:
+def _in_tiles(values: Singles, width: int, odd: int) -> tuple[Integers, Bits]:
     """Round, NaN to zero. Give each place in its tile, with the colour above I's, and the cells."""
     indices, cells = np.empty(len(values), np.int32), np.empty(len(values), np.uint8)
     for i in range(len(values)):

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..support.arrays import Array, Bits, Floats, Llrs
+from ..support.arrays import Array, Bits, Floats, Llrs, Singles
 from ..support.jit import kernel
 
 # LLRs are limited to this or to 1 / variance, whichever is larger, as for the other shaped
@@ -44,7 +44,7 @@ def _just_one(a: float, b: float, max_log: bool) -> float:
 
 @kernel
 def _weigh_places(
-    values: Floats,
+    values: Singles,
     ends: Array,
     variance: float,
     width: int,
@@ -145,7 +145,7 @@ def _weigh_tiles(
 
 @kernel
 def last_level_llrs(
-    values: Floats,
+    values: Singles,
     variance: float,
     width: int,
     odd: int,

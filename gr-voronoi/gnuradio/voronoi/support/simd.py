@@ -14,7 +14,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, models, overload, register_model
 
 # Lanes by the bits in each. Bytes get several registers at once, which hides their latency.
@@ -52,26 +52,38 @@ def _load_like(_: Any, like: Any, array: Any, index: Any) -> Any:
     """`load`, with as many lanes as `like`."""
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values[1:], like.lanes), align=1)
+        address = _address(context, builder, array, values[1], values[2], like.lanes)
+        return builder.load(address, align=1)
 
     signature = Vector(array.dtype, like.lanes)(like, array, types.intp)
     return (signature, build) if array.layout == "C" else None
 
 
-def _load(_: Any, array: Any, index: Any) -> Any:
-    """The vector that starts `index` items into a C-contiguous array."""
+def loader(lanes: int) -> Any:
+    """`load` for vectors of that many lanes, where 0 means `LANES`."""
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values), align=1)
+    def typed(_: Any, array: Any, index: Any) -> Any:
+        def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            address = _address(context, builder, array, values[0], values[1], lanes)
+            return builder.load(address, align=1)
 
-    return (Vector(array.dtype)(array, types.intp), build) if array.layout == "C" else None
+        signature = Vector(array.dtype, lanes)(array, types.intp)
+        return (signature, build) if array.layout == "C" else None
+
+    return intrinsic(typed)
+
+
+def has_avx512() -> bool:
+    """Whether kernels are compiled for its 32 registers of 64 bytes."""
+    features = config.CPU_FEATURES
+    return "+avx512bw" in (codegen.get_host_cpu_features() if features is None else features)
 
 
 def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write a vector `index` items into a C-contiguous array."""
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        address = _address(context, builder, array, *values[:2], vector.lanes)
+        address = _address(context, builder, array, values[0], values[1], vector.lanes)
         builder.store(values[2], address, align=1)
         return context.get_dummy_value()
 
@@ -301,7 +313,8 @@ _operator(operator.or_, "or_")
 _operator(operator.lshift, "shl")
 _operator(operator.rshift, "lshr")
 
-load = intrinsic(_load)
+# load(array, index): the vector that starts `index` items into a C-contiguous array.
+load = loader(0)
 load_like = intrinsic(_load_like)
 store = intrinsic(_store)
 transpose = intrinsic(_transpose)

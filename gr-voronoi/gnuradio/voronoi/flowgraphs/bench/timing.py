@@ -55,7 +55,7 @@ def processor() -> str:
 def vector_bits() -> int:
     """The width of the registers that kernels are compiled for, read from a small one's code."""
 
-    @numba.njit
+    @numba.njit  # type: ignore[untyped-decorator]
     def double(items: Array) -> None:
         simd.store(items, 0, simd.add_saturated(simd.load(items, 0), simd.load(items, 0)))
 

@@ -85,6 +85,17 @@ def test_gray_llrs_follow_those_from_every_nearby_point(name, snr_db, llr, rng):
     assert miss.mean() < 0.001
 
 
+@pytest.mark.parametrize("snr_db", [26, 30, 50])
+def test_large_gray_llrs_grow_with_the_snr_without_a_jump(snr_db, rng):
+    vc = voronoi.constellation("E8-24")
+    _, received = noisy(vc, rng, 300, 20)
+    # Max-log has no prior, so it is given the sample and the noise power that the prior leaves.
+    shrink = 1 / (1 + 10 ** (-snr_db / 10))
+    closest = vc.llrs(received * shrink, snr_db - 10 * np.log10(shrink), llr="maxlog")
+    assert np.abs(closest).max() > 50
+    assert np.allclose(vc.llrs(received, snr_db), closest, 1e-3, np.log(16))
+
+
 @pytest.mark.parametrize(
     ("name", "snr_db", "labeling", "level"),
     [

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..support import simd
-from ..support.arrays import Floats, Integers, Llrs, Singles
+from ..support.arrays import Integers, Llrs, Singles
 from ..support.elementary import LARGEST_EXPONENT, exp, log
 from ..support.jit import inlined, kernel
 from ..support.tiles import empty_tile, fill_tile, new_tile
@@ -24,17 +24,19 @@ _LANES = simd.LANES[32]
 # Neighbours past the first are left out once they are this many nats less likely.
 _NEGLIGIBLE = 14.0
 _FARTHEST_STEP = 32
+# Past this size the chances in an LLR underflow, and max-log stands in. It is within 1 % there.
+_LARGEST_SUMMED = LARGEST_EXPONENT - 8
 _EXCLUSIVE, _INDEPENDENT, _LIKELIEST = range(3)
 
 
 @inlined
-def _add_flips(changed: Any, start: int, end: int, weight: Any, rule: int, flips: Floats) -> None:
+def _add_flips(changed: Any, start: int, end: int, weight: Any, rule: int, flips: Singles) -> None:
     """Count `weight` for the bits of a coordinate's label that are set in `changed`.
 
     The label runs from row `start` of `flips` to before `end`.
     """
     for row in range(end - 1, start - 1, -1):
-        before = simd.load_like(weight, flips, row * _LANES)
+        before = simd.load(flips, row * _LANES)
         if rule == _LIKELIEST:
             after = simd.maximum(before, weight)
         else:
@@ -50,7 +52,7 @@ def _code(index: Any, is_gray: bool) -> Any:
 
 @inlined
 def _weigh_steps(
-    error: Any, variance: float, certain: float, max_log: bool, steps: Integers, weights: Floats
+    error: Any, variance: float, certain: float, max_log: bool, steps: Integers, weights: Singles
 ) -> int:
     """List the steps that some lane may have taken, and their chances or max-log weights."""
     count, total = 0, simd.filled(error, 1.0)
@@ -71,11 +73,10 @@ def _weigh_steps(
     if not max_log:
         share = 1.0 / total
         for at in range(0, count * _LANES, _LANES):
-            simd.store(weights, at, simd.load_like(error, weights, at) * share)
+            simd.store(weights, at, simd.load(weights, at) * share)
     return count
 
 
-@kernel
 def neighbour_llrs(
     values: Singles,
     indices: Integers,
@@ -90,6 +91,25 @@ def neighbour_llrs(
 
     `moves` is that of `Indexing`.
     """
+    seen = values, indices, variance, basis, index_bits, is_gray, moves
+    llrs = _llrs(*seen, max_log)
+    if max_log or variance * _LARGEST_SUMMED >= 1:
+        return llrs
+    closest = _llrs(*seen, True)
+    return np.where(np.abs(closest) > _LARGEST_SUMMED, closest, llrs)
+
+
+@kernel
+def _llrs(
+    values: Singles,
+    indices: Integers,
+    variance: float,
+    basis: Integers,
+    index_bits: Integers,
+    is_gray: bool,
+    moves: Integers,
+    max_log: bool,
+) -> Llrs:
     n = values.shape[1]
     starts = np.zeros(n + 1, np.int32)
     for i in range(n):
@@ -98,13 +118,13 @@ def neighbour_llrs(
     llrs, llr_tile = np.empty((len(values), m), np.float32), new_tile(m, _LANES, np.float32)
     received, nearest = new_tile(n, _LANES, np.float32), new_tile(n, _LANES, np.int32)
     moved, steps = new_tile(n, _LANES, np.int32), np.empty(2 * _FARTHEST_STEP, np.int32)
-    weights = new_tile(2 * _FARTHEST_STEP, _LANES, np.float64)
+    weights = new_tile(2 * _FARTHEST_STEP, _LANES, np.float32)
     # Chances that a bit is flipped by its own coordinate and by others. For max-log, `own` holds
     # the log-weight of the likeliest neighbour that flips it.
-    own, others = new_tile(m, _LANES, np.float64), new_tile(m, _LANES, np.float64)
+    own, others = new_tile(m, _LANES, np.float32), new_tile(m, _LANES, np.float32)
     # The size of an LLR that no listed neighbour disputes: that of the closest unlisted one.
     certain = max(1.0 / variance, _NEGLIGIBLE)
-    zero = simd.converted(simd.load(received, 0), np.float64)
+    zero = simd.load(received, 0)
     for first in range(0, len(values), _LANES):
         fill_tile(values, first, received)
         fill_tile(indices, first, nearest)
@@ -116,9 +136,9 @@ def neighbour_llrs(
         for i in range(n):
             value, index = simd.load(received, i * _LANES), simd.load(nearest, i * _LANES)
             is_whole = simd.where_equal(value, value, is_whole, 0)
-            error = simd.converted(value - simd.rint(value), np.float64)
+            error = value - simd.rint(value)
             for neighbour in range(_weigh_steps(error, variance, certain, max_log, steps, weights)):
-                weight, step = simd.load_like(zero, weights, neighbour * _LANES), steps[neighbour]
+                weight, step = simd.load(weights, neighbour * _LANES), steps[neighbour]
                 target = index + step
                 if len(moves) or simd.any_negative(0 - (target >> index_bits[i]) | target):
                     last = n - 1 if len(moves) else i
@@ -142,13 +162,11 @@ def neighbour_llrs(
         for i in range(n):
             code = _code(simd.load(nearest, i * _LANES), is_gray)
             for row in range(starts[i + 1] - 1, starts[i] - 1, -1):
-                by_own = simd.load_like(zero, own, row * _LANES)
+                by_own = simd.load(own, row * _LANES)
                 if max_log:
-                    size = simd.converted(0.0 - by_own, np.float32)
+                    size = 0.0 - by_own
                 else:
-                    wrong = by_own + simd.load_like(zero, others, row * _LANES) * (
-                        1.0 - 2.0 * by_own
-                    )
+                    wrong = by_own + simd.load(others, row * _LANES) * (1.0 - 2.0 * by_own)
                     size = simd.minimum(log(1.0 / wrong - 1.0), certain)
                     size = simd.where_less(0.0, wrong, size, certain)
                 size = simd.where_equal(code & 1, 0, 0.0 - size, size)

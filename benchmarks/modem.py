@@ -23,6 +23,10 @@ from gnuradio.voronoi.support.arrays import Symbols
 
 # Where the inner schemes reach a bit error rate of 1.81e-3.
 THRESHOLDS_DB = {"E8-24": 17.55, "E8-32": 23.00, "E8-40": 28.29, "E8-48": 33.54, "Leech-144": 33.18}
+BEST_DB = {
+    "Trellis256-7:hybrid:2/9-s5820-p660,154/180-s5100-p1380:outer=33": 15.66,
+    "Trellis256-12:hybrid:2/9-s5960-p520,154/180-s5200-p1280:outer=18": 30.78,
+}
 USUAL = Air()
 
 
@@ -50,11 +54,13 @@ def last_that_holds(values: Sequence[float], holds: Callable[[float], bool]) -> 
 
 def synchronisation() -> list[list[str]]:
     """The SNR at which 90 of 100 frames arrive."""
-    return [["Scheme", "Ideal", "Modem", "Cost"], *map(_cost, ["E8-24", "Leech-144"])]
+    usual = {f"{name}:hybrid:outer=auto": THRESHOLDS_DB[name] for name in ("E8-24", "Leech-144")}
+    cases = usual | BEST_DB
+    return [["Scheme", "Ideal", "Modem", "Cost"], *map(_cost, cases, cases.values())]
 
 
-def _cost(points: str) -> list[str]:
-    scheme, rng = voronoi.scheme(f"{points}:hybrid:outer=auto"), np.random.default_rng(1)
+def _cost(name: str, near_db: float) -> list[str]:
+    scheme, rng = voronoi.scheme(name), np.random.default_rng(1)
     bits = rng.integers(2, size=(100, scheme.info_bits), dtype=np.uint8)
     symbols = scheme.encode(bits)
     offsets = Impairments(delay=1234.56, gain=0.01j, frequency=0.1, clock_ppm=50)
@@ -69,7 +75,7 @@ def _cost(points: str) -> list[str]:
         per_sample_db = snr_db - power_db - 10 * math.log10(2)
         return len(good_frames(voronoi.awgn(samples, per_sample_db, seed=1)[None])) >= 90
 
-    snrs = (THRESHOLDS_DB[points] + np.arange(100, -27, -1) / 100).tolist()
+    snrs = (near_db + np.arange(100, -27, -1) / 100).tolist()
     ideal, modem = (last_that_holds(snrs, f) for f in (is_enough_for_ideal, is_enough_for_modem))
     assert ideal and modem
     return [scheme.name, f"{ideal:.2f}", f"{modem:.2f}", f"{modem - ideal:.2f}"]

@@ -9,7 +9,11 @@ parameters:
     dtype: string
     default: 'E8-24:hybrid'
     options: ['E8-24:hybrid', 'E8-32:hybrid', 'E8-40:hybrid', 'E8-48:hybrid', 'Leech-72:hybrid',
-        'Leech-144:hybrid', 'QAM-64:bicm', 'E8-24:hybrid:2/3short', 'Trellis256-12:hybrid:1/4,9/10']
+        'Leech-144:hybrid', 'QAM-64:bicm', 'E8-24:hybrid:2/3short',
+        'Trellis256-7:hybrid:2/9-s5820-p660,154/180-s5100-p1380:outer=33',
+        'Trellis256-9:hybrid:2/9-s5850-p630,154/180-s5120-p1360:outer=30',
+        'Trellis256-11:hybrid:2/9-s5890-p590,154/180-s5150-p1330:outer=25',
+        'Trellis256-12:hybrid:104/180:p=2:outer=7']
 -   id: data
     label: Data
     dtype: enum

@@ -72,10 +72,10 @@ def test_a_soapy_example_compiles(name, end, tmp_path):
     assert f"soapy.{end}(" in code
 
 
-def test_a_file_crosses_the_optical_testbed(tmp_path, rng):
+@pytest.mark.parametrize("scheme", [[], ["E8-24:hybrid"]])
+def test_a_file_crosses_the_optical_testbed(scheme, tmp_path, rng):
     (tmp_path / "sent").write_bytes(data := rng.bytes(100_000))
-    printed = python(
-        ROOT / "examples" / "testbed_round_trip.py", tmp_path / "sent", tmp_path
-    ).stdout
+    script = ROOT / "examples" / "testbed_round_trip.py"
+    printed = python(script, tmp_path / "sent", tmp_path, *scheme).stdout
     assert (tmp_path / "received.bin").read_bytes() == data
-    assert "E8-24:hybrid" in printed and "CRC fails" not in printed
+    assert (scheme or ["Trellis256"])[0] in printed and "CRC fails" not in printed

@@ -64,7 +64,9 @@ def test_faults_that_would_ruin_twelve_bits_a_symbol_are_undone(air, faults, mos
         ("ScaledE8-24:uncoded", 27),
         ("QAM-1024:pas", 26),
         ("QAM-1024:pas:outer=none", 27),
-        ("Trellis256-12:hybrid:1/4,9/10", 32.4),
+        ("Trellis256-12:hybrid:104/180:p=2:outer=7", 31.77 + 0.3),
+        ("Trellis256-7:hybrid:2/9-s5820-p660,154/180-s5100-p1380:outer=33", 15.66 + 0.3),
+        ("Trellis256-12:hybrid:2/9-s5960-p520,154/180-s5200-p1280:outer=18", 30.78 + 0.3),
     ],
 )
 def test_the_receiver_learns_any_scheme_from_the_header(scheme, snr_db):

@@ -14,6 +14,9 @@ from ...support.names import squeezed
 from ...support.text import files_forbidden
 from .header import ALPHABET, LONGEST_LABEL
 
+# Without it the best schemes' names would push the overhead past 4 %.
+_SHORTHAND = {"trellis": "@", ":hybrid:": "*", ":outer=": "~"}
+
 
 def with_outer_code(scheme: str | Scheme) -> Scheme:
     """The scheme, with the default outer code unless its name says which."""
@@ -26,6 +29,8 @@ def with_outer_code(scheme: str | Scheme) -> Scheme:
 def label_of(scheme: Scheme) -> str:
     """Its name, or a fingerprint of its waveform if the name would not let a receiver build it."""
     name = scheme.name.lower()
+    for word, sign in _SHORTHAND.items():
+        name = name.replace(word, sign)
     is_spellable = len(name) <= LONGEST_LABEL and set(name) <= set(ALPHABET)
     if is_spellable and ":code=" not in name and ":generator=" not in name:
         return name
@@ -49,4 +54,6 @@ def scheme_of(label: str, given: Sequence[Scheme]) -> Scheme:
 @functools.lru_cache(maxsize=16)
 def _built(label: str) -> Scheme:
     with files_forbidden():
+        for word, sign in _SHORTHAND.items():
+            label = label.replace(sign, word)
         return schemes.scheme(label)

@@ -15,7 +15,7 @@ from .header import PILOT_SPACINGS, head_symbols, known_symbols
 from .payload import OVERHEAD_BYTES
 
 MOST_PAYLOAD_SYMBOLS = 2**20
-_SHORT_CODE_BITS, _SHORT_PAYLOAD_SYMBOLS, _LONG_PAYLOAD_SYMBOLS = 16200, 8100, 30000
+_SHORT_CODE_BITS, _SHORT_PAYLOAD_SYMBOLS, _LONG_PAYLOAD_SYMBOLS = 16200, 8100, 28000
 # Beside the usual pilots, an overhead of 4 % allows one symbol of head for this many.
 _PAYLOAD_PER_HEAD_SYMBOL = 39
 

@@ -28,6 +28,8 @@ _LONGEST_WORD = 2 ** max(PRIMITIVE) - 9
 # Decoding time grows with the square of a codeword's errors, and past this the gain is slight.
 _PARITY_PER_WORD = 1300
 _LANES, _SYNDROME_LANES = simd.LANES[64], simd.LANES[32]
+# A product with this gathers the low bits of 8 bytes in the top one, the first lowest.
+_DIAGONAL = np.uint64(0x0102040810204080)
 
 
 def field_degree(n: int, words: int) -> int:
@@ -147,7 +149,11 @@ def _place(word: int, bit: int, words: int) -> int:
 def _deal(bits: Bits, rows: Bits, first: int) -> None:
     """Add each codeword's share of `bits` to its row, eight to a byte, from byte `first` on."""
     words, turn = len(rows), 0
-    for block in range(-(-len(bits) // (8 * words))):
+    packed_blocks = len(bits) // 8 if words == 1 else 0
+    for block in range(packed_blocks):
+        byte = np.uint8(simd.load_word(bits, 8 * block) * _DIAGONAL >> np.uint64(56))
+        rows[0, np.uint64(first + block)] ^= byte
+    for block in range(packed_blocks, -(-len(bits) // (8 * words))):
         start = 8 * words * block
         is_inside = start + 8 * words + 8 <= len(bits)
         word = turn

@@ -5,15 +5,16 @@ from __future__ import annotations
 import dataclasses
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..support.arrays import Array, Bits, Llrs
-from ..support.jit import kernel
+from ..support import simd
+from ..support.arrays import Array, Bits, Integers, Llrs
+from ..support.jit import inlined, kernel
 from .checks import Checks
-from .interleaver import gathered
 from .ldpc import Decoded, Decoding, LdpcCode
 
 _CERTAIN_ZERO = -1000.0
+_LANES = 16
+_load = simd.loader(_LANES)
 
 
 def trimmed_name(mother: str, shortened: int, punctured: int) -> str:
@@ -40,33 +41,65 @@ class TrimmedCode(LdpcCode):
         zeros = np.arange(shortened) * mother.k // max(shortened, 1)
         unsent = mother.k + np.arange(punctured) * parity // max(punctured, 1)
         self._mother = mother
-        self._sent = np.delete(np.arange(mother.n, dtype=np.uint32), np.hstack([zeros, unsent]))
-        self._blank = np.zeros(mother.n, np.float32)
-        self._blank[zeros] = _CERTAIN_ZERO
+        gaps = np.hstack([zeros, unsent])
+        self._sent_runs, self._info_runs = _runs(gaps, mother.n), _runs(zeros, mother.k)
+        self._gap_llrs = np.where(gaps < mother.k, _CERTAIN_ZERO, 0).astype(np.float32)
+        self._gap_bits = np.zeros(shortened, np.uint8)
 
     @property
     def _checks(self) -> Checks:
         return self._mother._checks
 
     def _encode(self, info: Bits) -> Bits:
-        filled = _scattered(info, self._sent, np.zeros(self._mother.k, np.uint8))
-        return gathered(self._mother._encode(filled), self._sent)
+        filled = _with_gaps(info, self._info_runs, self._gap_bits)
+        return _without_gaps(self._mother._encode(filled), self._sent_runs)
 
     def _decode(self, llrs: Llrs, decoding: Decoding) -> Decoded:
-        decoded = self._mother._decode(_scattered(llrs, self._sent, self._blank), decoding)
+        decoded = self._mother._decode(_with_gaps(llrs, self._sent_runs, self._gap_llrs), decoding)
         return dataclasses.replace(
             decoded,
-            bits=gathered(decoded.bits, self._sent[: self.k]),
-            guesses=gathered(decoded.guesses, self._sent),
+            bits=_without_gaps(decoded.bits, self._info_runs),
+            guesses=_without_gaps(decoded.guesses, self._sent_runs),
         )
 
 
+def _runs(gaps: Array, length: int) -> Integers:
+    """The lengths of the runs before, between and after rising `gaps`."""
+    return (np.diff(np.hstack([-1, gaps, length])) - 1).astype(np.int32)
+
+
+@inlined
+def _copy_run(source: Array, start: int, target: Array, to: int, length: int) -> None:
+    """It may spoil the next few items of `target`, so copy runs in order."""
+    if start + length + _LANES <= len(source) and to + length + _LANES <= len(target):
+        for i in range(0, length, _LANES):
+            simd.store(target, to + i, _load(source, start + i))
+    else:
+        for i in range(length):
+            target[to + i] = source[start + i]
+
+
 @kernel
-def _scattered(words: Array, places: NDArray[np.uint32], blank: Array) -> Array:
-    result = np.empty((len(words), len(blank)), blank.dtype)
+def _with_gaps(words: Array, runs: Integers, fillings: Array) -> Array:
+    """Each row with one of the `fillings` after each of its runs but the last."""
+    result = np.empty((len(words), words.shape[1] + len(fillings)), words.dtype)
     for word in range(len(words)):
-        for i in range(len(blank)):
-            result[word, i] = blank[i]
-        for i in range(words.shape[1]):
-            result[word, places[i]] = words[word, i]
+        source, target, start = words[word], result[word], 0
+        for run in range(len(runs)):
+            _copy_run(source, start, target, start + run, runs[run])
+            start += runs[run]
+            if run < len(fillings):
+                target[np.uint64(start + run)] = fillings[run]
+    return result
+
+
+@kernel
+def _without_gaps(words: Array, runs: Integers) -> Array:
+    """The reverse of `_with_gaps`."""
+    result = np.empty((len(words), words.shape[1] - len(runs) + 1), words.dtype)
+    for word in range(len(words)):
+        source, target, start = words[word], result[word], 0
+        for run in range(len(runs)):
+            _copy_run(source, start + run, target, start, runs[run])
+            start += runs[run]
     return result

@@ -13,7 +13,7 @@ from .timing import Job, Spread, on_one_core, race
 
 # Schemes, each 0.3 dB above its threshold.
 _E8 = ("E8-24:hybrid", 17.85)
-_TWO_LEVELS = ("Trellis256-12:hybrid:1/4,9/10", 32.1)
+_TRELLIS = ("Trellis256-12:hybrid:104/180:p=2:outer=7", 32.07)
 _ALIST_SNR_DB = 2.5
 
 
@@ -104,11 +104,11 @@ ROWS = {
         "ratio 0.67; 100 (60)",
     ),
     "receiver-trellis": Row(
-        f"{_TWO_LEVELS[0]} receiver",
+        f"{_TRELLIS[0]} receiver",
         "Msymbol/s",
-        partial(ours.receiver, *_TWO_LEVELS),
-        "its LDPC decoders alone",
-        partial(ours.decoders_alone, *_TWO_LEVELS),
+        partial(ours.receiver, *_TRELLIS),
+        "its LDPC decoder alone",
+        partial(ours.decoders_alone, *_TRELLIS),
     ),
     **{
         f"transmitter-{key}": Row(
@@ -117,7 +117,7 @@ ROWS = {
         for key, name, target in (
             ("e8", _E8[0], "60"),
             ("leech", "Leech-144:hybrid", "8"),
-            ("trellis", _TWO_LEVELS[0], "2"),
+            ("trellis", _TRELLIS[0], "2"),
         )
     },
     "modem": Row(

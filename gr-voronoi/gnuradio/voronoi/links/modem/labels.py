@@ -32,7 +32,7 @@ def label_of(scheme: Scheme) -> str:
     for word, sign in _SHORTHAND.items():
         name = name.replace(word, sign)
     is_spellable = len(name) <= LONGEST_LABEL and set(name) <= set(ALPHABET)
-    if is_spellable and ":code=" not in name and ":generator=" not in name:
+    if is_spellable and "code=" not in name and "generator=" not in name:
         return name
     signs = scheme.encode(np.zeros(scheme.info_bits, np.uint8)).view(np.float32) > 0
     return f"#{zlib.crc32(np.packbits(signs).tobytes()):08x}"

@@ -193,10 +193,10 @@ def reach_panels(rows: Sequence[dict[str, Any]], span_km: float) -> list[Panel]:
     )
     by_spans = [curve(row, "by_spans", "spans", "snr_db") for row in rows]
     by_launch = [curve(row, "by_launch", "launch_dbm", "spans") for row in rows]
-    return [
-        Panel("Launch power, dBm", "Reach, km", by_launch),
-        Panel("Distance, km", "SNR, dB", [*by_spans, marks]),
-    ]
+    panels = [Panel("Distance, km", "SNR, dB", [*by_spans, marks])]
+    if len(by_launch[0].x) > 1:
+        panels.append(Panel("Launch power, dBm", "Reach, km", by_launch))
+    return panels
 
 
 def reach(

@@ -16,7 +16,7 @@ from .study import MIRANI, Study
 _NAMES = ("ScaledLeech-24:uncoded", "QAM-4:uncoded")
 _BER = 2.26e-4
 _MOST_SPANS = 140
-_FRAMES = 50
+_FRAMES = 30
 
 
 def _reach(signal: Scheme) -> Reach:

@@ -7,12 +7,11 @@ from helpers.flowgraphs import messages, sink, source
 from helpers.processes import environment, isolated, python
 
 AT_ONCE = """
-import numba, numpy as np
+import numba
 from gnuradio import blocks, gr, voronoi
 
-# A user's own parallel kernel starts the threading layer.
 try:
-    numba.njit(parallel=True)(lambda x: x + 1)(np.ones(9))
+    numba.get_num_threads()  # Starts the threading layer, as a user's own parallel kernel would.
 except ValueError:
     raise SystemExit(print("absent"))
 name, graph = "E8-24:hybrid:2/3short", gr.top_block()

@@ -64,7 +64,7 @@ class decoder(SnrBlock):
         detector: str = "lattice",
         threads: int = 1,
     ) -> None:
-        self._threads = checked_threads(threads)
+        self._threads, self._snr_db = checked_threads(threads), 0.0
         self._scheme, self._detector = self._checked(scheme), detector
         self._llr, self._decoding = llr, Decoding.of(max_iterations, algorithm)
         super().__init__(
@@ -83,7 +83,7 @@ class decoder(SnrBlock):
     def set_snr_db(self, snr_db: float | str) -> None:
         """A number, or "auto". Takes effect from the next frame that the block starts."""
         fixed = snr_or_auto(snr_db)
-        self._snr_db = getattr(self, "_snr_db", 0.0) if fixed is None else fixed
+        self._snr_db = self._snr_db if fixed is None else fixed
         self._is_auto = fixed is None
 
     def _process(self, symbols: Symbols) -> Bits:

@@ -2,8 +2,8 @@
 
     ./run python benchmarks/decoder_loss.py [SCHEME ...]
 
-Both see the same frames. By default it takes all 21 codes on QPSK, and then three Voronoi schemes,
-whose LLRs are distributed differently. That takes a few minutes.
+Both see the same frames. By default it takes all 55 codes on QPSK, and then three Voronoi schemes,
+whose LLRs are distributed differently. That takes about six minutes.
 """
 
 from __future__ import annotations

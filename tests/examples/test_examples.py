@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from helpers.companion import EXAMPLES, compile_flowgraph
-from helpers.processes import ROOT, environment, python
+from helpers.companion import EXAMPLES, compile_flowgraph, drive_qt
+from helpers.processes import ROOT, python
 
 # For each example: (its counters' labels, bits, the range of their error rates)
 HEADLESS = {
@@ -18,29 +18,12 @@ HEADLESS = {
 MODEM = ("qt_modem", "zmq_transmit", "zmq_receive", "soapy_transmit", "soapy_receive")
 
 DRIVE_QT = """
-import time
-from PyQt5 import Qt
-import qt_link
-
-application = Qt.QApplication([])
-window = qt_link.qt_link()
-window.start()
-getattr(window, "flowgraph_started", None) and window.flowgraph_started.set()
-window.show()
-
-def wait_for(condition):
-    while not condition():
-        application.processEvents()
-        time.sleep(0.01)
-
 def shown():
     return [float(label.text()) for label in (window._vc_label_label, window._qam_label_label)]
 
 wait_for(lambda: 0 < shown()[0] < 1.81e-3 < shown()[1])
 window.set_snr_db(30)
 wait_for(lambda: shown() == [0, 0])
-window.stop()
-window.wait()
 print(window.vc_decoder.snr_db(), window.qam_channel.snr_db(), flush=True)
 """
 
@@ -70,6 +53,4 @@ def test_the_snr_of_an_example_can_be_set_on_the_command_line(tmp_path):
 
 
 def test_the_qt_example_shows_the_gain_and_follows_the_slider(tmp_path):
-    compile_flowgraph(ROOT / "examples" / "qt_link.grc", tmp_path)
-    env = environment(QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
-    assert python("-c", DRIVE_QT, env=env, cwd=tmp_path).stdout.split() == ["30.0", "30.0"]
+    assert drive_qt("qt_link", DRIVE_QT, tmp_path) == ["30.0", "30.0"]

@@ -3,25 +3,10 @@ import time
 
 import pytest
 
-from helpers.companion import compile_flowgraph
-from helpers.processes import ROOT, TIME_LIMIT, environment, python, started
+from helpers.companion import compile_flowgraph, drive_qt
+from helpers.processes import ROOT, TIME_LIMIT, python, started
 
 DRIVE_QT = """
-import time
-from PyQt5 import Qt
-import qt_modem
-
-application = Qt.QApplication([])
-window = qt_modem.qt_modem()
-window.start()
-getattr(window, "flowgraph_started", None) and window.flowgraph_started.set()
-window.show()
-
-def wait_for(condition):
-    while not condition():
-        application.processEvents()
-        time.sleep(0.01)
-
 receiver = window.receiver
 wait_for(lambda: receiver.good_frames > 3 and "locked" in window._status_label_label.text())
 print(receiver.bad_frames, receiver.snr_db - window.snr_db, flush=True)
@@ -30,8 +15,6 @@ wait_for(lambda: not receiver.locked)
 window.set_frequency(-0.1)
 before = receiver.good_frames
 wait_for(lambda: receiver.good_frames > before)
-window.stop()
-window.wait()
 """
 
 
@@ -41,9 +24,7 @@ def compiled(name, folder):
 
 
 def test_the_qt_modem_locks_and_follows_its_sliders(tmp_path):
-    compiled("qt_modem", tmp_path)
-    env = environment(QT_QPA_PLATFORM="offscreen", HOME=tmp_path)
-    bad, loss_db = python("-c", DRIVE_QT, env=env, cwd=tmp_path).stdout.split()
+    bad, loss_db = drive_qt("qt_modem", DRIVE_QT, tmp_path)
     assert bad == "0" and -0.6 < float(loss_db) < 0
 
 

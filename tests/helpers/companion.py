@@ -22,6 +22,36 @@ def compile_flowgraph(path, folder, status=0):
     return done.stdout + done.stderr
 
 
+QT_DRIVER = """
+import time
+from PyQt5 import Qt
+import {name}
+
+application = Qt.QApplication([])
+window = {name}.{name}()
+window.start()
+getattr(window, "flowgraph_started", None) and window.flowgraph_started.set()
+window.show()
+
+def wait_for(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+{steps}
+window.stop()
+window.wait()
+"""
+
+
+def drive_qt(name, steps, folder):
+    """Run a Qt example off screen, with steps that use `window`. Returns the words printed."""
+    assert "Traceback" not in compile_flowgraph(ROOT / "examples" / f"{name}.grc", folder)
+    env = environment(QT_QPA_PLATFORM="offscreen", HOME=folder)
+    return python(
+        "-c", QT_DRIVER.format(name=name, steps=steps), env=env, cwd=folder
+    ).stdout.split()
+
+
 def is_for_levels(port):
     return "level" in port.get("hide", "")
 

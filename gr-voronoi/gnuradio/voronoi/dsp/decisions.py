@@ -68,7 +68,9 @@ def soft_decisions(
         ignored: the columns that are not on the grid.
     """
     anchors = np.atleast_2d(grid.anchors).view(np.float32)
-    halves, sines = _half_and_whole_sines(symbols.view(np.float32), anchors, 1 / grid.spacing)
+    received = symbols.view(np.float32)
+    halves, sines = np.empty_like(received), np.empty_like(received)
+    _half_and_whole_sines(received, anchors, 1 / grid.spacing, halves, sines)
     count = halves.size
     if ignored is not None:
         halves.view(np.complex64)[:, ignored] = sines.view(np.complex64)[:, ignored] = 0
@@ -85,10 +87,10 @@ def soft_decisions(
 
 @kernel
 def _half_and_whole_sines(
-    received: Array, anchors: Array, per_spacing: float
-) -> tuple[Array, Array]:
+    received: Array, anchors: Array, per_spacing: float, halves: Array, sines: Array
+) -> None:
     """sin²(angle / 2) and sin(angle). What is not a number counts as a random angle would."""
-    halves, sines, scale = np.empty_like(received), np.empty_like(received), np.float32(per_spacing)
+    scale = np.float32(per_spacing)
     for row in range(len(received)):
         y, anchor, half, sine = received[row], anchors[row % len(anchors)], halves[row], sines[row]
         for k in range(min(len(y), len(anchor))):
@@ -96,7 +98,6 @@ def _half_and_whole_sines(
             turns = turns if abs(turns) < np.float32(1e6) else np.float32(0.25)
             root = sine_of_turns(np.float32(0.5) * (turns - np.rint(turns)))
             half[k], sine[k] = root * root, sine_of_turns(turns)
-    return halves, sines
 
 
 def snr_of(noise_power: float) -> float:

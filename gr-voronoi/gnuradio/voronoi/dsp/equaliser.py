@@ -52,7 +52,9 @@ def filtered(samples: Symbols, weights: Symbols, first: int, count: int, step: i
         weights = np.pad(weights, ((0, 0), (0, 0), (0, depth * step - taps)))
         weights = weights.reshape(outputs, inputs, depth, step).transpose(0, 1, 3, 2)
     phases = np.ascontiguousarray(weights, np.complex64).reshape(outputs, inputs * step, depth)
-    return _filter(np.ascontiguousarray(run), phases, count)
+    run, out = np.ascontiguousarray(run), np.zeros((outputs, count), np.complex64)
+    _filter(run, run.view(np.float32), phases, out, out.view(np.float32))
+    return out
 
 
 def _cut(samples: Symbols, first: int, count: int) -> Symbols:
@@ -88,57 +90,68 @@ def _gather(samples: Symbols, firsts: Array, taps: int) -> Symbols:
     return rows
 
 
-@kernel
 def _covariance(rows: Symbols) -> Array:
     """[i, j] is the sum of conj(rows[i]) * rows[j]."""
-    sums = np.zeros((len(rows), len(rows)), np.complex128)
-    for j in range(len(rows)):
-        sums[: j + 1, j] = _correlation(rows[: j + 1], rows[j : j + 1], 1)[0]
-        sums[j, :j] = np.conj(sums[:j, j])
+    lower = _correlation(rows, rows, 1, is_triangle=True)
+    sums: Array = lower.T + lower.conj()
+    np.fill_diagonal(sums, lower.diagonal())
+    return sums
+
+
+def _correlation(
+    samples: Symbols, targets: Symbols, taps: int, *, is_triangle: bool = False
+) -> Array:
+    """[o, i * taps + t] is the sum over k of conj(samples[i, k + t]) * targets[o, k].
+
+    `is_triangle` leaves zeros above the diagonal.
+    """
+    if samples.shape[1] < targets.shape[1] + taps - 1:
+        raise ValueError("there are more symbols than places for them")
+    sums = np.zeros((len(targets), len(samples) * taps), np.complex128)
+    _correlate(samples, samples.view(np.float32), targets, taps, is_triangle, sums)
     return sums
 
 
 @kernel
-def _correlation(samples: Symbols, targets: Symbols, taps: int) -> Array:
-    """[o, i * taps + t] is the sum over k of conj(samples[i, k + t]) * targets[o, k]."""
-    count, floats = targets.shape[1], samples.view(np.float32)
-    if samples.shape[1] < count + taps - 1:
-        raise ValueError("there are more symbols than places for them")
-    sums = np.zeros((len(targets), len(samples) * taps), np.complex128)
+def _correlate(
+    samples: Symbols, floats: Array, targets: Symbols, taps: int, is_triangle: bool, sums: Array
+) -> None:
+    count = targets.shape[1]
     plain, turned = np.zeros(2 * _RUN, np.float32), np.zeros(2 * _RUN, np.float32)
-    lanes = np.zeros((2, len(samples) * taps, 2 * _WIDTH), np.float32)
     whole = count - count % _WIDTH
     for output in range(len(targets)):
-        lanes[:] = 0
+        wanted = output + 1 if is_triangle else sums.shape[1]
+        lanes = np.zeros(4 * _WIDTH * wanted, np.float32)
         for first in range(0, whole, _RUN):
             size = min(_RUN, whole - first)
             run = targets[output, first:]
             for k in range(size):
                 plain[2 * k], plain[2 * k + 1] = run[k].real, run[k].imag
                 turned[2 * k], turned[2 * k + 1] = run[k].imag, -run[k].real
-            for index in range(sums.shape[1]):
+            for index in range(wanted):
                 source = index // taps * floats.shape[1] + 2 * (first + index % taps)
-                here, there = 2 * _WIDTH * index, 2 * _WIDTH * (index + sums.shape[1])
+                here, there = 2 * _WIDTH * index, 2 * _WIDTH * (index + wanted)
                 real, imag = load(lanes, here), load(lanes, there)
                 for k in range(0, 2 * size, 2 * _WIDTH):
                     vector = load(floats, source + k)
                     real, imag = real + vector * load(plain, k), imag + vector * load(turned, k)
                 store(lanes, here, real)
                 store(lanes, there, imag)
-        for index in range(sums.shape[1]):
+        for index in range(wanted):
             total = 0j
-            for lane in range(2 * _WIDTH):
-                total += complex(lanes[0, index, lane], lanes[1, index, lane])
+            for lane in range(2 * _WIDTH * index, 2 * _WIDTH * (index + 1)):
+                total += complex(lanes[lane], lanes[lane + 2 * _WIDTH * wanted])
             for k in range(whole, count):
                 total += np.conj(samples[index // taps, k + index % taps]) * targets[output, k]
             sums[output, index] = total
-    return sums
 
 
 @kernel
-def _filter(samples: Symbols, weights: Symbols, count: int) -> Symbols:
-    outputs, inputs, taps = weights.shape
-    out, floats = np.zeros((outputs, count), np.complex64), samples.view(np.float32)
+def _filter(
+    samples: Symbols, floats: Array, weights: Symbols, out: Symbols, out_floats: Array
+) -> None:
+    """The arrays of floats are views of the others, which take long to compile here."""
+    (outputs, inputs, taps), count = weights.shape, out.shape[1]
     # The samples times the weights' real parts, and times their imaginary parts.
     by_real, by_imag = np.zeros(2 * _RUN, np.float32), np.zeros(2 * _RUN, np.float32)
     zero = filled(load(by_real, 0), 0)
@@ -161,7 +174,7 @@ def _filter(samples: Symbols, weights: Symbols, count: int) -> Symbols:
                 for place, a, b in ((0, a0, b0), (16, a1, b1), (32, a2, b2), (48, a3, b3)):
                     store(by_real, k + place, a)
                     store(by_imag, k + place, b)
-            run = out[output, first:].view(np.float32)
+            run = out_floats[output, 2 * first :]
             for k in range(size):
                 run[2 * k] = by_real[2 * k] - by_imag[2 * k + 1]
                 run[2 * k + 1] = by_real[2 * k + 1] + by_imag[2 * k]
@@ -170,4 +183,3 @@ def _filter(samples: Symbols, weights: Symbols, count: int) -> Symbols:
             for source in range(inputs):
                 for tap in range(taps):
                     out[output, k] += weights[output, source, tap] * samples[source, k + tap]
-    return out

@@ -6,6 +6,7 @@ observations by a two-sided exponential, whose length is chosen from the data.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -40,30 +41,39 @@ def tracked(
     values = np.ascontiguousarray(products, np.complex128)
     if len(values) != len(times) or not len(values):
         raise ValueError(f"got {len(values)} pilots and {len(times)} places; give one for each")
-    return _track(values, times, window or 0.0)
-
-
-@kernel
-def _track(products: Array, times: Floats, window: float) -> tuple[Floats, float]:
-    count = len(products)
-    if count == 1:
-        return _angles(products), window
+    if len(values) == 1:
+        return np.angle(values), window or 0.0
+    times = np.ascontiguousarray(times, np.float64)
     gaps = times[1:] - times[:-1]
-    usual, turn = float(np.median(gaps)), 0j
-    for k in range(count - 1):
-        if gaps[k] == usual:
-            turn += products[k + 1] * np.conj(products[k])
-    slope = np.angle(turn) / usual
+    ordered = np.sort(gaps)
+    usual = float(ordered[(len(gaps) - 1) // 2] + ordered[len(gaps) // 2]) / 2
     # The line comes off before smoothing. A short window finds it well enough for a long one.
-    phases = _angles(_smoothed(products * np.exp(-1j * slope * times), gaps, 4 * usual))
-    centred = times - times.mean()
-    slope += (centred * phases).sum() / (centred * centred).sum()
-    level = products * np.exp(-1j * slope * times)
-    chosen = window if window > 0 else _best_window(level, gaps, usual)
+    slope = _usual_slope(values, gaps, usual)
+    phases = _angles(_smoothed(_levelled(values, times, slope), gaps, 4 * usual))
+    centred = times - times.sum() / len(times)
+    slope += float(centred @ phases / (centred @ centred))
+    level = _levelled(values, times, slope)
+    chosen = float(window or _best_window(level, gaps, usual))
     return _angles(_smoothed(level, gaps, chosen)) + slope * times, chosen
 
 
 @kernel
+def _usual_slope(products: Array, gaps: Floats, usual: float) -> float:
+    turn = 0j
+    for k in range(len(gaps)):
+        if gaps[k] == usual:
+            turn += products[k + 1] * products[k].conjugate()
+    return math.atan2(turn.imag, turn.real) / usual
+
+
+@kernel
+def _levelled(products: Array, times: Floats, slope: float) -> Array:
+    out = np.empty_like(products)
+    for k in range(len(out)):
+        out[k] = products[k] * complex(math.cos(slope * times[k]), -math.sin(slope * times[k]))
+    return out
+
+
 def averaged(angles: Floats, weights: Floats, spacing: float, window: float) -> Floats:
     """The same smoothing, for unwrapped angles that are `spacing` apart and have no slope."""
     sums = _smoothed(weights + 1j * weights * angles, np.full(len(angles) - 1, spacing), window)
@@ -101,9 +111,10 @@ def _smoothed(values: Array, gaps: Floats, window: float) -> Array:
 
 @kernel
 def _angles(values: Array) -> Floats:
-    angles: Array = np.angle(values)
-    for k in range(1, len(angles)):
-        angles[k] -= 2 * np.pi * np.rint((angles[k] - angles[k - 1]) / (2 * np.pi))
+    angles, last = np.empty(len(values)), 0.0
+    for k in range(len(angles)):
+        angle = math.atan2(values[k].imag, values[k].real)
+        angles[k] = last = angle - 2 * np.pi * np.rint((angle - last) / (2 * np.pi))
     return angles
 
 
@@ -136,9 +147,13 @@ def sine_of_turns(turns: Any) -> Any:
     return x * series
 
 
-@kernel
 def phasors(phases: Floats) -> Symbols:
     """exp(j phases)."""
+    return _cosines_and_sines(phases).view(np.complex64)
+
+
+@kernel
+def _cosines_and_sines(phases: Floats) -> Array:
     turns, out = np.empty(len(phases), np.float32), np.empty(2 * len(phases), np.float32)
     for k in range(len(phases)):
         whole = phases[k] * (0.5 / np.pi)
@@ -146,7 +161,7 @@ def phasors(phases: Floats) -> Symbols:
     for k in range(len(phases)):
         out[2 * k] = sine_of_turns(turns[k] + np.float32(0.25))
         out[2 * k + 1] = sine_of_turns(turns[k])
-    return out.view(np.complex64)
+    return out
 
 
 def derotated(symbols: Symbols, phases: Floats) -> Symbols:

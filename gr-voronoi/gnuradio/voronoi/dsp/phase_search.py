@@ -42,7 +42,8 @@ def searched_phases(
     mean = math.exp(-((math.pi / grid.spacing) ** 2) * noise_power)
     sharpness = np.full(symbols.shape[1], mean * (2 - mean**2) / (1 - mean**2 + 1e-6), np.float32)
     sharpness[places] = 0
-    scores = _grid_scores(symbols, grid.anchors, 1 / grid.spacing, sharpness, levels)
+    scores = np.zeros((-(-symbols.shape[1] // _BLOCK), _LEVELS), np.float32)
+    _add_grid_scores(scores, symbols, grid.anchors, 1 / grid.spacing, sharpness, levels)
     products = (symbols[:, places] * known.conj()).sum(axis=0)[:, None]
     fits = (products.imag * levels - products.real * levels**2 / 2) * np.float32(2 / noise_power)
     np.add.at(scores, places // _BLOCK, fits)
@@ -52,10 +53,14 @@ def searched_phases(
 
 
 @kernel
-def _grid_scores(
-    symbols: Symbols, anchors: Symbols, per_spacing: float, sharpness: Array, levels: Array
-) -> Array:
-    scores = np.zeros((-(-symbols.shape[1] // _BLOCK), len(levels)), np.float32)
+def _add_grid_scores(
+    scores: Array,
+    symbols: Symbols,
+    anchors: Symbols,
+    per_spacing: float,
+    sharpness: Array,
+    levels: Array,
+) -> None:
     scale, quarter, half = np.float32(per_spacing), np.float32(0.25), np.float32(0.5)
     for row in range(len(symbols)):
         for k in range(symbols.shape[1]):
@@ -69,16 +74,22 @@ def _grid_scores(
                     sine_of_turns(from_i + turn * (q - half * turn * i))
                     + sine_of_turns(from_q - turn * (i + half * turn * q))
                 )
-    return scores
 
 
-@kernel
 def _best_path(scores: Array, move_cost: float) -> Array:
     blocks, levels = scores.shape
     # totals[b] is the best score of a path up to each level of block b - 1, between walls.
     totals = np.full((blocks + 1, levels + 2 * _LARGEST_MOVE), -np.inf, np.float32)
     totals[0, _LARGEST_MOVE:-_LARGEST_MOVE] = 0
     costs = (move_cost * (np.arange(2 * _LARGEST_MOVE + 1) - _LARGEST_MOVE) ** 2).astype(np.float32)
+    path = np.empty(blocks, np.int64)
+    _fill_path(path, scores, costs, totals)
+    return path
+
+
+@kernel
+def _fill_path(path: Array, scores: Array, costs: Array, totals: Array) -> None:
+    blocks, levels = scores.shape
     best = np.empty(levels, np.float32)
     for block in range(blocks):
         best[:] = -np.inf
@@ -88,12 +99,13 @@ def _best_path(scores: Array, move_cost: float) -> Array:
         top = best[levels // 2]
         for n in range(levels):
             totals[block + 1, n + _LARGEST_MOVE] = best[n] - top + scores[block, n]
-    path = np.empty(blocks, np.int64)
-    level = np.argmax(totals[blocks]) - _LARGEST_MOVE
+    level = 0
+    for n in range(levels):
+        if totals[blocks, n + _LARGEST_MOVE] > totals[blocks, level + _LARGEST_MOVE]:
+            level = n
     for block in range(blocks - 1, -1, -1):
         path[block], chosen = level, _LARGEST_MOVE
         for move in range(len(costs)):
             before = totals[block, level + chosen] - costs[chosen]
             chosen = move if totals[block, level + move] - costs[move] > before else chosen
         level += chosen - _LARGEST_MOVE
-    return path

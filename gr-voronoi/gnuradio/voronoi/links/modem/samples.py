@@ -68,24 +68,24 @@ class Stretch:
 @kernel
 def _level(floats: Array, out: Array) -> None:
     rows, count = floats.shape
-    # Sums run in 32 lanes, which vectorises without reordering them.
-    sums, squares = np.zeros((rows, 32)), np.zeros(32)
+    means, power = np.zeros(2 * rows), 0.0
     for row in range(rows):
-        total = sums[row]
+        # Sums run in 32 lanes, which vectorises without reordering them.
+        sums, squares = np.zeros(32), np.zeros(32)
         for first in range(0, count, 32):
             run = floats[row, first : first + 32]
             for k in range(len(run)):
-                total[k] += run[k]
+                sums[k] += run[k]
                 squares[k] += np.float64(run[k]) * run[k]
-    means = np.empty((rows, 2))
-    for row in range(rows):
-        means[row, 0], means[row, 1] = sums[row, ::2].sum(), sums[row, 1::2].sum()
-    means /= count // 2
-    power = (squares.sum() / (count // 2) - (means * means).sum()) / rows
+        for k in range(32):
+            means[2 * row + k % 2] += sums[k] / (count // 2)
+            power += squares[k] / (count // 2 * rows)
+    for mean in means:
+        power -= mean * mean / rows
     scale = np.float32(power**-0.5 if power > 1e-60 else 0.0)
     for row in range(len(out)):
         source, target = floats[row % rows], out[row]
-        mean_i, mean_q = np.float32(means[row % rows, 0]), np.float32(means[row % rows, 1])
+        mean_i, mean_q = np.float32(means[row % rows * 2]), np.float32(means[row % rows * 2 + 1])
         scale_q = scale if row < rows else -scale
         for k in range(count // 2):
             target[2 * k] = (source[2 * k] - mean_i) * scale

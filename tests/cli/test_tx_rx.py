@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 import tracemalloc
@@ -9,6 +10,8 @@ import pytest
 
 from gnuradio import voronoi
 from gnuradio.voronoi.cli import main
+from gnuradio.voronoi.dsp.dispersion import dispersion_response
+from gnuradio.voronoi.files.captures import CaptureReader
 from helpers.processes import TIME_LIMIT, environment, gr_voronoi, started
 
 RADIO = Path(__file__).parents[1] / "helpers" / "radio.py"
@@ -91,6 +94,58 @@ def test_a_looped_capture_that_starts_mid_frame_is_put_together(data, run):
     assert Path("got").read_bytes() == data
 
 
+@pytest.mark.parametrize(
+    ("is_swapped", "ps_nm", "advice", "options"),
+    [
+        (True, -9000, "with --swap-iq", "--swap-iq --dispersion 9000"),
+        (False, -9000, "with --dispersion -9000", "--dispersion -9000"),
+        (True, 9000, "with --swap-iq and with --dispersion -9000", "--swap-iq --dispersion -9000"),
+    ],
+)
+def test_swapped_wires_and_a_wrong_sign_are_named(is_swapped, ps_nm, advice, options, data, run):
+    run("tx sent w.npy")
+    x = np.pad(voronoi.read_capture("w.npy").samples[0], 2000)
+    x = x.imag + 1j * x.real if is_swapped else x
+    response = dispersion_response(np.fft.fftfreq(len(x), 1 / 56e9), ps_nm)
+    np.save("w.npy", np.fft.ifft(np.fft.fft(x) * response))
+    line = "rx w.npy got --sample-rate 56G"
+    assert run(f"{line} --dispersion 9000", status=1)["advice"] == f"frames are found {advice}"
+    assert run(f"{line} {options}")["advice"] is None and Path("got").read_bytes() == data
+
+
+def test_a_wrong_number_of_polarisations_is_named(data, run):
+    run("tx sent w.cf32 --polarisations 2")
+    assert "--polarisations 2" in run("rx w.cf32 got", status=1)["advice"]
+    run("tx sent w.npy")
+    np.save("w.npy", voronoi.read_capture("w.npy").samples * [[0], [1]])
+    assert "only the second" in run("rx w.npy got", status=1)["advice"]
+
+
+@pytest.mark.parametrize("status", [2, 130, -signal.SIGTERM])
+def test_a_fault_or_an_interruption_keeps_and_reports_what_arrived(
+    status, data, run, monkeypatch, capsys
+):
+    def chunks(reader):
+        yield np.fromfile("w.cf32", np.complex64, 150_000)[None]
+        if status < 0:
+            signal.raise_signal(-status)
+        raise OSError("unplugged") if status == 2 else KeyboardInterrupt
+
+    run("tx sent w.cf32")
+    monkeypatch.setattr(CaptureReader, "__iter__", chunks)
+    assert main(["rx", "w.cf32", "got", "--json"]) == (2 if status == 2 else 130)
+    read = json.loads(capsys.readouterr().out)
+    assert (read["output"], read["good_frames"]) == ("got.partial", 2)
+    assert Path("got.partial").read_bytes() == data[: read["gaps"][0]["first_byte"]]
+
+
+@pytest.mark.parametrize("samples", [1, 700, 100_000])
+def test_silence_gives_no_frame_and_a_plot(samples, data, run):
+    np.zeros(samples, np.complex64).tofile("w.cf32")
+    assert run("rx w.cf32 got --plot plot.png", status=1)["output"] is None
+    assert Path("plot.png").exists()
+
+
 def test_no_frame_writes_nothing_and_says_what_to_check(data, run, capsys):
     run("tx sent w.cf32 --sample-rate 3 --symbol-rate 1")
     assert main(["rx", "w.cf32", "got"]) == 1
@@ -112,6 +167,8 @@ def test_no_frame_writes_nothing_and_says_what_to_check(data, run, capsys):
         ("rx sent got --format cf32 --dispersion 1360", "needs the rates"),
         ("rx sent nowhere/got --format cf32", "cannot write"),
         ("rx sent got --format cf32 --threads 0", "threads"),
+        ("rx sent tcp://127.0.0.1:5555 --format cf32", "an address is for INPUT"),
+        ("rx sent got.png --format cf32 --plot ./got.png", "would overwrite"),
     ],
 )
 def test_bad_input_is_named_and_nothing_is_written(line, cause, data, run):

@@ -192,6 +192,28 @@ def test_a_file_is_put_together_from_frames_in_any_order(rng):
     assert gaps == [Gap(0, 0, 0, 99), Gap(4, 5, 400, 599), Gap(8, None, 800, None)]
 
 
+def test_a_file_that_is_the_start_of_an_unfinished_one_is_whole(rng):
+    data = rng.bytes(950)
+    assembly = assembled(file_frames(data)[:7] + file_frames(data[:500]))
+    assert assembly.is_whole and b"".join(piece for _, piece in assembly.data()) == data[:500]
+
+
+def test_a_restart_with_fuller_frames_is_not_taken_for_billions_of_lost_ones():
+    joiner = Joiner()
+    joiner.add(Header("", 1, 64, 50, 0, False), Payload(1, 200, b""))
+    joined = joiner.add(Header("", 1, 64, 2, 0, False), Payload(2, 40_000, b""))
+    assert (joined.is_gap, joined.lost_frames, joined.lost_bytes) == (True, 2, 40_000)
+
+
+def test_pdus_past_the_backlog_are_refused(monkeypatch):
+    monkeypatch.setattr("gnuradio.voronoi.links.modem.payload.LARGEST_BACKLOG", 100)
+    (queue := PduQueue()).add(bytes(60))
+    with pytest.raises(ValueError, match="may wait"):
+        queue.add(bytes(60))
+    assert len(queue.take(1000)) == 63
+    queue.add(bytes(60))
+
+
 def test_the_frames_of_two_files_never_make_a_whole_one(rng):
     old, new = file_frames(rng.bytes(950)), file_frames(data := rng.bytes(950))
     mixed = assembled(old[:5] + new[5:])

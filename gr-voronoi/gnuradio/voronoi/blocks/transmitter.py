@@ -24,6 +24,7 @@ from .modem import checked_timeout, takes_pdus
 # Nothing wakes a block when a time-out ends, so it looks this often while data wait.
 _POLL_S, _IDLE_POLL_S = 0.002, 0.05
 _WORRYING_CLIPPED_SHARE = 1e-3
+_MOST_WARNINGS = 10
 
 
 class transmitter(Block):
@@ -109,7 +110,7 @@ class _Letterbox(gr.basic_block):  # type: ignore[misc]
 
     def __init__(self, label: str, outbox: _Outbox) -> None:
         super().__init__(label, None, None)
-        self._label, self._outbox = label, outbox
+        self._label, self._outbox, self._ignored = label, outbox, 0
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.handle_message)
 
@@ -120,7 +121,9 @@ class _Letterbox(gr.basic_block):  # type: ignore[misc]
                 raise ValueError("send a PDU of bytes, which is a pair (metadata . u8vector)")
             self._outbox.add(bytes(pmt.u8vector_elements(vector)))
         except Exception as error:
-            log.warning("%s ignored a message: %s", self._label, error)
+            self._ignored += 1
+            if self._ignored <= _MOST_WARNINGS:
+                log.warning("%s ignored a message: %s", self._label, error)
 
     def start(self) -> bool:
         self._outbox.has_ended = False
@@ -128,6 +131,8 @@ class _Letterbox(gr.basic_block):  # type: ignore[misc]
 
     def stop(self) -> bool:
         self._outbox.has_ended = True
+        if self._ignored > _MOST_WARNINGS:
+            log.warning("%s ignored %d messages in all", self._label, self._ignored)
         return True
 
 

@@ -7,8 +7,11 @@ import contextlib
 import dataclasses
 import math
 import os
+import signal
 import sys
 import tempfile
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from ..files.captures import CaptureReader
     from ..links.modem.air import Air
     from ..links.modem.assembly import Assembly
+    from ..links.modem.diagnosis import Diagnosis, Slip
     from ..links.modem.reception import Reception
     from ..links.modem.samples import Undoing
 
@@ -38,6 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--wavelength", type=float, default=1550.0, metavar="NM", help="(default: %(default)s)"
     )
+    parser.add_argument(
+        "--swap-iq",
+        action="store_true",
+        help="for I and Q the other way round: a mirrored spectrum",
+    )
     parser.add_argument("--plot", metavar="FILE", help="draw the symbols and each frame's SNR")
     parser.add_argument(
         "--threads",
@@ -51,19 +60,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    from ..files.atomic import checked_target
-    from ..files.captures.writer import is_stream
-    from ..files.plots import PLOT_ENDINGS
     from ..links.modem.assembly import Assembly
+    from ..links.modem.diagnosis import Diagnosis
     from ..links.modem.labels import with_outer_code
     from ..links.modem.receiver import Receiver
     from ..links.modem.reception import Reception
 
     air_options.check_rates(arguments)
-    capturing.check_distinct(arguments.input, arguments.output)
-    target = None if is_stream(arguments.output) else checked_target(arguments.output)
-    if arguments.plot:
-        checked_target(arguments.plot, PLOT_ENDINGS)
+    target = _target(arguments)
     schemes = [with_outer_code(arguments.scheme)] if arguments.scheme else []
     with (
         tempfile.TemporaryFile(dir=target and target.parent) as spool,
@@ -75,13 +79,56 @@ def run(arguments: argparse.Namespace) -> Report:
         undoing = _undoing(arguments, air, symbol_rate)
         receiver = Receiver(air, schemes=schemes, undoing=undoing, threads=arguments.threads)
         reception = Reception(receiver, Assembly(spool))
-        try:
-            _listen(reader, reception, air, is_live=is_stream(arguments.input))
-        finally:  # Also after Ctrl-C or a fault in the capture, what arrived is kept.
+        diagnosis = Diagnosis(air, schemes, undoing)
+
+        def outcome(advice: str | None = None) -> Report:
             written = _write(reception.assembly, arguments.output, target)
+            return _report(reception, reader, air, symbol_rate, written, arguments.output, advice)
+
+        try:
+            with _interrupted_by_sigterm():
+                _listen(reader, reception, diagnosis, air, arguments)
+        except BaseException:  # After Ctrl-C or a fault in the capture, what arrived is kept.
+            if reception.good_frames:
+                outcome().show(as_json=arguments.json)
+            raise
+        slip = (
+            None if reception.good_frames else diagnosis.slip(has_headers=bool(reception.problems))
+        )
+        report = outcome(slip and _advice(slip, arguments))
         if arguments.plot:
             _plot(reception, arguments.plot)
-        return _report(reception, reader, air, symbol_rate, written, arguments.output)
+        return report
+
+
+def _target(arguments: argparse.Namespace) -> Path | None:
+    """The file to write, or None for a pipe. What would fail at the end is refused now."""
+    from ..files.atomic import checked_target
+    from ..files.captures.writer import is_stream
+    from ..files.captures.zeromq import is_address
+    from ..files.plots import PLOT_ENDINGS
+
+    if is_address(arguments.output):
+        raise ValueError(f"OUTPUT is a file or -, not {arguments.output}; an address is for INPUT")
+    capturing.check_distinct(arguments.input, arguments.output)
+    target = None if is_stream(arguments.output) else checked_target(arguments.output)
+    plot = arguments.plot and checked_target(arguments.plot, PLOT_ENDINGS)
+    if plot and target and plot.resolve() == target.resolve():
+        raise ValueError(f"the plot would overwrite {target}; give --plot another name")
+    return target
+
+
+@contextlib.contextmanager
+def _interrupted_by_sigterm() -> Iterator[None]:
+    """`timeout` and `kill` then keep what arrived, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _air(arguments: argparse.Namespace, reader: CaptureReader) -> tuple[Air, float | None]:
@@ -124,18 +171,44 @@ def _undoing(arguments: argparse.Namespace, air: Air, symbol_rate: float | None)
     return Undoing(lambda cycles: dispersion_response(cycles * rate, -ps_nm, nm), reach)
 
 
-def _listen(reader: CaptureReader, reception: Reception, air: Air, *, is_live: bool) -> None:
+def _listen(
+    reader: CaptureReader,
+    reception: Reception,
+    diagnosis: Diagnosis,
+    air: Air,
+    arguments: argparse.Namespace,
+) -> None:
     """A live source may never end, so it is left soon after the file is whole."""
-    left = 2**16 * air.samples_per_symbol
-    for chunk in reader:
-        if is_live and reception.assembly.is_whole:
-            if (left := left - chunk.shape[1]) < 0:
-                break
-        else:
-            reception.push(chunk, may_wait=not is_live)
-        if is_live and reception.assembly.is_whole:
-            reader.lose_patience()
-    reception.finish()
+    from ..files.captures.writer import is_stream
+
+    left, is_live = 2**16 * air.samples_per_symbol, is_stream(arguments.input)
+    try:
+        for chunk in reader:
+            if is_live and reception.assembly.is_whole:
+                if (left := left - chunk.shape[1]) < 0:
+                    break
+            else:
+                samples = chunk.conj() if arguments.swap_iq else chunk
+                diagnosis.keep(samples)
+                reception.push(samples, may_wait=not is_live)
+            if is_live and reception.assembly.is_whole:
+                reader.lose_patience()
+    finally:  # Samples that were read before a fault may still wait for their batch.
+        reception.finish()
+
+
+def _advice(slip: Slip, arguments: argparse.Namespace) -> str:
+    if slip.only is not None:
+        return (
+            "the signal has one polarisation, and the capture two; name only the "
+            f"{('first', 'second')[slip.only]} one's channels with --channels"
+        )
+    changes = {
+        f"{'without' if arguments.swap_iq else 'with'} --swap-iq": slip.is_swapped,
+        f"with --dispersion {-arguments.dispersion:g}": slip.is_reversed,
+        "with --polarisations 2": slip.is_interleaved,
+    }
+    return f"frames are found {' and '.join(change for change in changes if changes[change])}"
 
 
 def _write(assembly: Assembly, name: str, target: Path | None) -> tuple[str | None, int]:
@@ -146,7 +219,8 @@ def _write(assembly: Assembly, name: str, target: Path | None) -> tuple[str | No
     if target is None:
         with contextlib.ExitStack() as stack:
             is_stdout = name in ("-", "/dev/stdout")
-            stream = sys.stdout.buffer if is_stdout else stack.enter_context(open(name, "wb"))
+            path = os.path.expanduser(name)
+            stream = sys.stdout.buffer if is_stdout else stack.enter_context(open(path, "wb"))
             for offset, data in assembly.data():
                 if offset == size:  # A pipe cannot show a hole, so it ends at the first.
                     size += stream.write(data)
@@ -179,6 +253,7 @@ def _report(
     symbol_rate: float | None,
     written: tuple[str | None, int],
     output: str,
+    advice: str | None,
 ) -> Report:
     gaps, (place, size) = reception.assembly.gaps(), written
     measured = reception.means()
@@ -191,6 +266,7 @@ def _report(
         "good_frames": reception.good_frames,
         "bad_frames": sum(reception.problems.values()),
         "problems": dict(reception.problems),
+        "advice": advice,
         "stray_frames": reception.assembly.strays,
         "gaps": [dataclasses.asdict(gap) for gap in gaps],
         **measured,
@@ -214,12 +290,14 @@ def _report(
     rows += [["", f"{count} because {problem}"] for problem, count in reception.problems.items()]
     if fields["stray_frames"]:
         rows.append(["", f"{fields['stray_frames']} of another transfer were left out"])
-    if not reception.good_frames and not reception.problems:
+    if advice:
+        rows.append(["advice", advice])
+    elif not reception.good_frames and not reception.problems:
         rows.append([
             "no frame",
             f"looked at {air.samples_per_symbol:.6g} samples per symbol on {air.polarisations} "
-            "polarisation(s); check --sample-rate, --symbol-rate, --channels (are I and Q "
-            "swapped?) and --dispersion",
+            "polarisation(s); check --sample-rate, --symbol-rate, --channels, --swap-iq and "
+            "--dispersion",
         ])  # fmt: skip
     else:
         rows += [["missing", str(gap)] for gap in gaps[:_MOST_GAPS_SHOWN]]

@@ -62,7 +62,9 @@ class Assembly:
         return sum(map(len, self._parts.values())) - len(self._chosen())
 
     def add(self, header: Header, payload: Payload) -> None:
-        if header.is_idle or payload.checksum in self._parts.get(header.sequence, ()):
+        twin = self._parts.get(header.sequence, {}).get(payload.checksum)
+        # A file may end where a longer one with the same start went on.
+        if header.is_idle or (twin and (twin.is_last or not header.is_last)):
             return
         part = _Part(
             *(header.sequence, payload.checksum_before, payload.offset),

@@ -18,7 +18,7 @@ _LEAD_BYTES, _CRC_BYTES = 4 + 6, 4
 OVERHEAD_BYTES = _LEAD_BYTES + _CRC_BYTES
 # A record starts with two flags and its length.
 RECORD_BYTES, _STARTS, _ENDS = 3, 1 << 23, 1 << 22
-LARGEST_PDU = 2**26
+LARGEST_PDU, LARGEST_BACKLOG = 2**26, 2**30
 
 
 class Piece(NamedTuple):
@@ -116,6 +116,10 @@ class PduQueue:
     def add(self, data: bytes) -> None:
         if len(data) > LARGEST_PDU:
             raise ValueError(f"a PDU may have {LARGEST_PDU} bytes, not {len(data)}; split it")
+        if self._size + len(data) > LARGEST_BACKLOG:
+            raise ValueError(
+                f"at most {LARGEST_BACKLOG} bytes may wait; send PDUs no faster than the link does"
+            )
         self._waiting.append(memoryview(data))
         self._size += RECORD_BYTES + len(data)
 
@@ -158,7 +162,8 @@ class Joiner:
         is_gap = self._next != (header.sequence, payload.checksum_before, payload.offset)
         if is_gap:
             self._begun = None
-        if is_gap and payload.offset <= offset:  # The transmitter has started again.
+        is_ahead = 0 < (header.sequence - sequence) % 2**32 < 2**31 and payload.offset >= offset
+        if is_gap and not is_ahead:  # The transmitter has started again.
             sequence = offset = 0
         pdus = []
         for piece in payload.pieces:

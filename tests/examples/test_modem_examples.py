@@ -2,6 +2,7 @@ import sys
 import time
 
 import pytest
+import yaml
 
 from helpers.companion import compile_flowgraph, drive_qt
 from helpers.processes import ROOT, TIME_LIMIT, python, started
@@ -16,6 +17,18 @@ window.set_frequency(-0.1)
 before = receiver.good_frames
 wait_for(lambda: receiver.good_frames > before)
 """
+RESTART = """
+import time, link
+graph = link.link()
+for _ in range(2):
+    wanted = graph.store.num_messages() + 20
+    graph.start()
+    while graph.store.num_messages() < wanted:
+        time.sleep(0.01)
+    graph.stop()
+    graph.wait()
+print(graph.listener.good_frames >= 2)
+"""
 
 
 def compiled(name, folder):
@@ -26,6 +39,33 @@ def compiled(name, folder):
 def test_the_qt_modem_locks_and_follows_its_sliders(tmp_path):
     bad, loss_db = drive_qt("qt_modem", DRIVE_QT, tmp_path)
     assert bad == "0" and -0.6 < float(loss_db) < 0
+
+
+def test_pdus_from_stock_blocks_cross_a_compiled_flowgraph(tmp_path):
+    nodes = {
+        "strobe": ("blocks_message_strobe", {"period": "10"}),
+        "maker": ("pdu_random_pdu", {}),
+        "sender": ("voronoi_transmitter", {"data": "pdus"}),
+        "listener": ("voronoi_receiver", {"data": "pdus"}),
+        "store": ("blocks_message_debug", {}),
+    }
+    graph = {
+        "options": {"parameters": {"id": "link", "generate_options": "no_gui"}, "states": {}},
+        "blocks": [
+            {"name": name, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
+            for name, (kind, parameters) in nodes.items()
+        ],
+        "connections": [
+            ["strobe", "strobe", "maker", "generate"],
+            ["maker", "pdus", "sender", "pdus"],
+            ["sender", "0", "listener", "0"],
+            ["listener", "pdus", "store", "store"],
+        ],
+        "metadata": {"file_format": 1},
+    }
+    (tmp_path / "link.grc").write_text(yaml.safe_dump(graph, sort_keys=False))
+    compile_flowgraph(tmp_path / "link.grc", tmp_path)
+    assert python("-c", RESTART, cwd=tmp_path).stdout.split()[-1] == "True"
 
 
 def test_the_zeromq_pair_carries_a_file(tmp_path, rng, unused_address):

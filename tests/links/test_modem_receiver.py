@@ -124,6 +124,15 @@ def test_a_restarted_transmitter_is_followed_at_once():
     assert data_of(frames[2:]) == data
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+def test_short_frames_within_a_cut_one_are_found_though_another_starts_at_its_end(threads):
+    schemes = "E8-24:hybrid", "E8-24:hybrid:2/3short"
+    long, short = (Framer(scheme, 64, 1).layout.symbols for scheme in schemes)
+    (_, first), (data, second) = sent(schemes[0], 1), sent(schemes[1], 4)
+    samples = np.hstack([first[:, : 2 * (long - 3 * short)], second])
+    assert data_of(frames_in(samples, threads=threads)) == data
+
+
 def test_noise_tones_and_silence_give_no_frame(rng):
     noise = rng.standard_normal(2**23, np.float32).view(np.complex64)
     tone = np.exp(0.3j * np.arange(2**17)).astype(np.complex64)

@@ -68,6 +68,10 @@ Event = Frame | LockLost
 _Steps = Generator[float, None, None]
 
 
+def _settled(result: Future[Frame] | Frame) -> Frame:
+    return result.result() if isinstance(result, Future) else result
+
+
 class Receiver:
     """Its results do not depend on how the stream is cut, or on the number of threads.
 
@@ -150,10 +154,13 @@ class Receiver:
             due = yield from self._search(end - (slack + 16) * ratio, _DUE_SPAN + 2 * slack)
             if not (due and (found := (yield from self._frame(due)))):
                 break
+            # After a restart in another scheme, shorter frames may lie within one that was cut.
+            if found[1] != symbols and not _settled(result).payload:
+                break
             start = due.start
         self._events.append(LockLost(round(end)))
         # Samples may have been dropped, which brings the next preamble forward.
-        is_good = (result.result() if isinstance(result, Future) else result).payload
+        is_good = _settled(result).payload
         return max(inside, end - _EARLY_SYMBOLS * ratio) if is_good else inside
 
     def _frame(

@@ -95,7 +95,7 @@ def run(arguments: argparse.Namespace) -> Report:
         slip = (
             None if reception.good_frames else diagnosis.slip(has_headers=bool(reception.problems))
         )
-        report = outcome(slip and _advice(slip, arguments))
+        report = outcome(_advice(slip, arguments) if slip else None)
         if arguments.plot:
             _plot(reception, arguments.plot)
         return report

@@ -42,7 +42,7 @@ def tracked(
     if len(values) != len(times) or not len(values):
         raise ValueError(f"got {len(values)} pilots and {len(times)} places; give one for each")
     if len(values) == 1:
-        return np.angle(values), window or 0.0
+        return _angles(values), window or 0.0
     times = np.ascontiguousarray(times, np.float64)
     gaps = times[1:] - times[:-1]
     ordered = np.sort(gaps)

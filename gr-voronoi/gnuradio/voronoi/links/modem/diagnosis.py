@@ -38,7 +38,7 @@ class Diagnosis:
     def __init__(self, air: Air, schemes: Sequence[Scheme], undoing: Undoing | None) -> None:
         self._air, self._schemes, self._undoing = air, schemes, undoing
         self._room = min(round(_KEPT_SYMBOLS * air.samples_per_symbol), _MOST_KEPT_SAMPLES)
-        self._kept = [np.empty((air.polarisations, 0), np.complex64)]
+        self._kept: list[Symbols] = [np.empty((air.polarisations, 0), np.complex64)]
 
     def keep(self, samples: Symbols) -> None:
         if self._room:

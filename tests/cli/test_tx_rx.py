@@ -188,7 +188,8 @@ def test_memory_does_not_grow_with_the_file(data, run):
             tracemalloc.stop()
         return np.array(found)
 
-    peaks(1)
+    run("tx sent w.ci16")  # Tracing the compiler would be slow.
+    run("rx w.ci16 got")
     assert (peaks(6_000_000) < peaks(600_000) + 4e6).all()
 
 

@@ -145,6 +145,8 @@ def test_a_dvbs2_code_from_a_file_encodes_as_the_standard_does(tmp_path, rng):
 
 
 def test_a_long_random_code_needs_no_dense_matrix(tmp_path, rng):
+    # Tracing the compiler would be slow.
+    voronoi.ldpc_code(write_alist(tmp_path / "small", gallager_rows(rng, 96), 96))
     rows = gallager_rows(rng, 64800)
     path = write_alist(tmp_path / "code", rows, 64800)
     tracemalloc.start()

@@ -11,7 +11,7 @@ import pytest
 
 from helpers.companion import DEFINITIONS, EXAMPLES, GRCC, write_flowgraph
 from helpers.flowgraphs import PREFIX
-from helpers.processes import ROOT, environment, python, run
+from helpers.processes import ROOT, SOURCE, environment, python, run
 
 OWN_PYTHON = PREFIX / "bin" / "python3"
 WHERE = "from gnuradio import gr, voronoi; print(voronoi.__file__)"
@@ -41,15 +41,18 @@ def venv(tmp_path):
     return folder
 
 
+def files_of(package):
+    paths = (path for path in package.rglob("*.*") if "__pycache__" not in path.parts)
+    return {path.relative_to(package): path.read_bytes() for path in paths}
+
+
 def check_installed_copy(interpreter, place, env, folder):
-    """It is the copy in `place` that imports, and its definitions build every block."""
-    assert Path(run(interpreter, "-c", WHERE, env=env, cwd=folder).stdout.strip()).is_relative_to(
-        place
-    )
+    """It is the copy in `place` that imports, it is whole, and GRC finds every block."""
+    package = Path(run(interpreter, "-c", WHERE, env=env, cwd=folder).stdout.strip()).parent
+    assert package.is_relative_to(place)
+    assert files_of(package) == files_of(SOURCE / "gnuradio" / "voronoi")
     defaults = write_flowgraph(folder / "defaults.grc", [(kind, {}) for kind in DEFINITIONS])
     run(GRCC, "-o", folder, defaults, *EXAMPLES, env=env, cwd=folder)
-    run(interpreter, "-c", "import defaults; defaults.defaults()", env=env, cwd=folder)
-    assert "0 errors" in run(interpreter, "dvbs2_gr_dtv.py", env=env, cwd=folder).stdout
 
 
 def snapshot(folder):
@@ -87,6 +90,9 @@ def test_pip_gives_blocks_that_grc_finds(route, clone, venv, env, tmp_path):
     assert settings.read_text() == "[grc]\nlocal_blocks_path = /opt/mine\n"
     check_installed_copy(interpreter, venv, env, tmp_path)
     run(OWN_PYTHON, "-c", WHERE, env=env, cwd=tmp_path)
+    if route == "wheel":  # Each copy would compile every kernel anew, and all have the same files.
+        run(interpreter, "-c", "import defaults; defaults.defaults()", env=env, cwd=tmp_path)
+        assert "0 errors" in run(interpreter, "dvbs2_gr_dtv.py", env=env, cwd=tmp_path).stdout
 
     run(command, "grc", "--uninstall", env=env)
     assert not snapshot(home)

@@ -333,7 +333,7 @@ def rates(
     if is_fiber and rate is not None:
         raise ValueError("the capacity rule works over AWGN; leave out the rate or the channel")
     if not is_fiber and (snr_db is None) == (rate is None):
-        raise ValueError("give either SNRs, or a rate to share among the levels")
+        raise ValueError("give either SNRs (--snr), or a rate to share among the levels (--rate)")
     if rate is not None and not (isinstance(rate, numbers.Real) and 0 < rate < 64):
         raise ValueError(f"the rate must be a positive number of bits per symbol, not {rate!r}")
     pairs, snrs = (

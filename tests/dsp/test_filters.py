@@ -60,4 +60,5 @@ def test_the_fit_is_that_of_least_squares():
     centres = np.arange(2003)
     best = np.linalg.lstsq(plain_rows(samples, centres, 5), wanted.T, rcond=None)[0].T
     assert error_db(equaliser.fitted(samples, centres, wanted, 5).reshape(2, -1), best) < -70
-    assert error_db(equaliser.correction(samples, wanted, 0, 5).reshape(2, -1), best) < -10
+    rough = equaliser.Fit(samples, centres[::4], 5).weights_for_run(wanted, 0)
+    assert error_db(rough.reshape(2, -1), best) < -10

@@ -19,10 +19,12 @@ from ..schemes import Scheme
 from ..support.arrays import SNR_LIMITS_DB, Array, Symbols
 from ..support.hashing import fixed_words
 from ..support.jit import kernel
+from ..support.simd import load, store
 from .phase import sine_of_turns
 
 # A mean cosine counts once it stands this many standard errors above zero.
 _LEAST_STANDARD_ERRORS = 12
+_LANES, _NONE = 16, np.empty(0, np.int64)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,14 +71,10 @@ def soft_decisions(
     """
     anchors = np.atleast_2d(grid.anchors).view(np.float32)
     received = symbols.view(np.float32)
-    halves, sines = np.empty_like(received), np.empty_like(received)
-    _half_and_whole_sines(received, anchors, 1 / grid.spacing, halves, sines)
-    count = halves.size
-    if ignored is not None:
-        halves.view(np.complex64)[:, ignored] = sines.view(np.complex64)[:, ignored] = 0
-        count -= 2 * len(symbols) * len(ignored)
-    # 1 - cos is taken as twice a squared sine, which single precision holds at any SNR.
-    shortfall = max(2 * float(halves.sum()) / count, 1e-12)
+    sines, skipped = np.empty_like(received), _NONE if ignored is None else ignored
+    total = _sines(received, anchors, 1 / grid.spacing, skipped, sines)
+    count = sines.size - 2 * len(symbols) * len(skipped)
+    shortfall = max(total / count, 1e-12)
     if not 1 - shortfall > _LEAST_STANDARD_ERRORS / math.sqrt(2 * count):
         return None
     mean, exponent = 1 - shortfall, -math.log1p(-shortfall)
@@ -86,18 +84,28 @@ def soft_decisions(
 
 
 @kernel
-def _half_and_whole_sines(
-    received: Array, anchors: Array, per_spacing: float, halves: Array, sines: Array
-) -> None:
-    """sin²(angle / 2) and sin(angle). What is not a number counts as a random angle would."""
-    scale = np.float32(per_spacing)
+def _sines(
+    received: Array, anchors: Array, per_spacing: float, ignored: Array, sines: Array
+) -> float:
+    """Also gives the sum of 1 - cos. What is not a number counts as a random angle would."""
+    scale, count = np.float32(per_spacing), min(received.shape[1], anchors.shape[1])
+    halves, sums = np.zeros(count + _LANES, np.float32), np.zeros(_LANES, np.float32)
     for row in range(len(received)):
-        y, anchor, half, sine = received[row], anchors[row % len(anchors)], halves[row], sines[row]
-        for k in range(min(len(y), len(anchor))):
+        y, anchor, sine = received[row], anchors[row % len(anchors)], sines[row]
+        for k in range(count):
             turns = (y[k] - anchor[k]) * scale
             turns = turns if abs(turns) < np.float32(1e6) else np.float32(0.25)
+            # 1 - cos is twice a squared sine, which single precision holds at any SNR.
             root = sine_of_turns(np.float32(0.5) * (turns - np.rint(turns)))
-            half[k], sine[k] = root * root, sine_of_turns(turns)
+            halves[k], sine[k] = root * root, sine_of_turns(turns)
+        for k in ignored:
+            halves[2 * k] = halves[2 * k + 1] = sine[2 * k] = sine[2 * k + 1] = 0
+        for k in range(0, count, _LANES):
+            store(sums, 0, load(sums, 0) + load(halves, k))
+    total = 0.0
+    for part in sums:
+        total += 2 * part
+    return total
 
 
 def snr_of(noise_power: float) -> float:

@@ -7,6 +7,8 @@ A least-squares equaliser is the MMSE one: its gain is SNR / (1 + SNR), not 1.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -20,24 +22,36 @@ _RIDGE = 1e-4
 _WIDTH, _RUN = 8, 512
 
 
+class Fit:
+    """Least squares on (inputs, n) samples at some centres. One serves many fits."""
+
+    def __init__(self, samples: Symbols, centres: ArrayLike, taps: int) -> None:
+        self._samples, self._taps = np.ascontiguousarray(samples, np.complex64), taps
+        self._rows = _gather(self._samples, np.asarray(centres, np.int64), taps)
+        self._factor = _correlation(self._rows, self._rows, 1, is_triangle=True)
+        _factorise(self._factor)
+
+    def weights(self, wanted: ArrayLike) -> Symbols:
+        """Those that bring the samples closest to (outputs, centres) symbols."""
+        targets = np.ascontiguousarray(wanted, np.complex64)
+        return self._solved(_correlation(self._rows, targets, 1), 1.0)
+
+    def weights_for_run(self, wanted: Symbols, first: int, scale: float = 1.0) -> Symbols:
+        """The same, times `scale`, for (outputs, count) symbols centred on `first` onward.
+
+        The covariance is still that at the centres, so this suits a small correction.
+        """
+        count, taps = wanted.shape[1], self._taps
+        run = _cut(self._samples, first - taps // 2, count + taps - 1)
+        return self._solved(_correlation(run, wanted, taps), scale * self._rows.shape[1] / count)
+
+    def _solved(self, sums: Array, scale: float) -> Symbols:
+        weights = _substitute(self._factor, sums, float(scale))
+        return weights.reshape(len(sums), -1, self._taps)
+
+
 def fitted(samples: Symbols, centres: ArrayLike, wanted: ArrayLike, taps: int) -> Symbols:
-    """The weights that bring (inputs, n) samples closest to (outputs, centres) symbols."""
-    rows = _windows(samples, centres, taps)
-    targets = np.ascontiguousarray(wanted, np.complex64)
-    return _solved(_covariance(rows), _correlation(rows, targets, 1), len(samples))
-
-
-def correction(samples: Symbols, errors: Symbols, first: int, taps: int) -> Symbols:
-    """What to take off the weights to remove (outputs, count) errors, centred on `first` onward.
-
-    It is `fitted` for long runs: the inputs' covariance comes from a part of them.
-    """
-    count = errors.shape[1]
-    some = min(count, 32 * len(samples) * taps)
-    centres = first + np.linspace(0, count - 1, some).astype(np.intp)
-    covariance = _covariance(_windows(samples, centres, taps)) * (count / some)
-    run = _cut(samples, first - taps // 2, count + taps - 1)
-    return _solved(covariance, _correlation(run, np.ascontiguousarray(errors), taps), len(samples))
+    return Fit(samples, centres, taps).weights(wanted)
 
 
 def filtered(samples: Symbols, weights: Symbols, first: int, count: int, step: int = 1) -> Symbols:
@@ -67,35 +81,53 @@ def _cut(samples: Symbols, first: int, count: int) -> Symbols:
     return run
 
 
-def _windows(samples: Symbols, centres: ArrayLike, taps: int) -> Symbols:
-    firsts = np.asarray(centres, np.int64) - taps // 2
-    return _gather(np.ascontiguousarray(samples, np.complex64), firsts, taps)
-
-
-def _solved(covariance: Array, correlation: Array, inputs: int) -> Symbols:
-    ridge = _RIDGE * covariance.trace().real / len(covariance) + 1e-30
-    weights = np.linalg.solve(covariance + ridge * np.eye(len(covariance)), correlation.T)
-    return np.ascontiguousarray(weights.T, np.complex64).reshape(len(correlation), inputs, -1)
-
-
 @kernel
-def _gather(samples: Symbols, firsts: Array, taps: int) -> Symbols:
-    rows = np.zeros((len(samples) * taps, len(firsts)), np.complex64)
+def _gather(samples: Symbols, centres: Array, taps: int) -> Symbols:
+    rows = np.zeros((len(samples) * taps, len(centres)), np.complex64)
     for source in range(len(samples)):
         for tap in range(taps):
-            for k in range(len(firsts)):
-                place = np.uint64(firsts[k] + tap)  # One before the start wraps to a huge one.
+            for k in range(len(centres)):
+                # One before the start wraps to a huge one.
+                place = np.uint64(centres[k] + tap - taps // 2)
                 if place < np.uint64(samples.shape[1]):
                     rows[np.uint64(source * taps + tap), k] = samples[source, place]
     return rows
 
 
-def _covariance(rows: Symbols) -> Array:
-    """[i, j] is the sum of conj(rows[i]) * rows[j]."""
-    lower = _correlation(rows, rows, 1, is_triangle=True)
-    sums: Array = lower.T + lower.conj()
-    np.fill_diagonal(sums, lower.diagonal())
-    return sums
+@kernel
+def _factorise(lower: Array) -> None:
+    """Cholesky's method, in place. At these sizes LAPACK's wrapper costs more than the work."""
+    ridge = 1e-30
+    for i in range(len(lower)):
+        ridge += _RIDGE * lower[i, i].real / len(lower)
+    for i in range(len(lower)):
+        for j in range(i + 1):
+            rest = lower[i, j]
+            for k in range(j):
+                rest -= lower[i, k] * lower[j, k].conjugate()
+            if j < i:
+                lower[i, j] = rest * (1 / lower[j, j].real)
+            else:
+                lower[i, i] = math.sqrt(max(rest.real, 0.0) + ridge)
+
+
+@kernel
+def _substitute(factor: Array, sums: Array, scale: float) -> Symbols:
+    """The factor is that of the covariance's conjugate. `sums` are overwritten."""
+    weights, size = np.empty(sums.shape, np.complex64), len(factor)
+    for row in range(len(sums)):
+        for i in range(size):
+            rest = sums[row, i]
+            for k in range(i):
+                rest -= factor[i, k].conjugate() * sums[row, k]
+            sums[row, i] = rest * (1 / factor[i, i].real)
+        for i in range(size - 1, -1, -1):
+            rest = sums[row, i]
+            for k in range(i + 1, size):
+                rest -= factor[k, i] * sums[row, k]
+            sums[row, i] = rest * (1 / factor[i, i].real)
+            weights[row, i] = scale * sums[row, i]
+    return weights
 
 
 def _correlation(

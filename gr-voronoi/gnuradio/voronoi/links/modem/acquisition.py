@@ -9,6 +9,7 @@ import numpy as np
 from ...dsp import equaliser
 from ...dsp.resampler import Resampler
 from ...support.arrays import Symbols
+from ...support.jit import kernel
 from .air import Air
 from .header import LONGEST_LABEL, PREAMBLE_SYMBOLS, head_symbols, known_symbols
 from .samples import Stretch
@@ -50,7 +51,7 @@ class FrontEnd:
         self.filter = Resampler(self.ratio, air.roll_off)
         self.margin = self.filter.reach + 3 + (TAPS // 2 + 3) * self.ratio
         self.preamble = known_symbols("preamble", air.polarisations, PREAMBLE_SYMBOLS)
-        template = _steps(self.preamble).conj()
+        template = _steps(self.preamble[:, None])[0].conj()
         self._template = (template / np.sqrt(np.mean(np.abs(template) ** 2)))[None, None]
 
     def inputs(self, rows: Symbols, start: float, step: float, count: int) -> Symbols:
@@ -67,17 +68,12 @@ class FrontEnd:
         """
         starts = start - stretch.first + np.array([0, self.ratio / 2])
         symbols = self.filter.at(stretch.conditioned(0), starts, self.ratio, span + SEARCH_OVERLAP)
-        steps, length, count = _steps(symbols), PREAMBLE_SYMBOLS - 1, span + _PEAK_SYMBOLS
-        sums = [equaliser.filtered(row[None], self._template, length // 2, count) for row in steps]
-        totals = np.zeros((2, steps.shape[1] + 1))
-        np.cumsum(np.abs(steps) ** 2, axis=1, dtype=np.float64, out=totals[:, 1:])
-        energies = totals[:, length : length + count] - totals[:, :count]
-        floor = 1e-12 * totals[0, -1] + 1e-30  # Below it the difference is rounding.
-        scores = (np.abs(np.vstack(sums)) ** 2 / (energies + floor)).T.ravel()
-        first = int(np.argmax(scores > _THRESHOLD))
-        if not scores[first] > _THRESHOLD or first >= 2 * span:
+        steps, count = _steps(symbols), span + _PEAK_SYMBOLS
+        # Both sampling phases go through the filter as one run.
+        run, lead = steps.reshape(1, -1), (PREAMBLE_SYMBOLS - 1) // 2
+        sums = equaliser.filtered(run, self._template, lead, run.size + 2 - PREAMBLE_SYMBOLS)
+        if (peak := _first_peak(steps, sums[0], count)) < 0:
             return None
-        peak = first + int(np.argmax(scores[first : first + 2 * _PEAK_SYMBOLS]))
         received = symbols[:, peak % 2, peak // 2 :][:, :PREAMBLE_SYMBOLS]
         return Preamble(start + peak * self.ratio / 2, self._frequency(received))
 
@@ -99,6 +95,33 @@ class FrontEnd:
         return weights, equaliser.filtered(inputs, weights, first, count)
 
 
+@kernel
 def _steps(symbols: Symbols) -> Symbols:
-    steps: Symbols = (symbols[..., 1:] * symbols[..., :-1].conj()).sum(axis=0)
+    """Each of (polarisations, phases, n) symbols times the conjugate of the one before, summed."""
+    steps = np.zeros((symbols.shape[1], symbols.shape[2] - 1), np.complex64)
+    for row in range(len(symbols)):
+        for phase in range(len(steps)):
+            for k in range(steps.shape[1]):
+                steps[phase, k] += symbols[row, phase, k + 1] * symbols[row, phase, k].conjugate()
     return steps
+
+
+@kernel
+def _first_peak(steps: Symbols, sums: Symbols, count: int) -> int:
+    """In half symbols, or -1. A score is a sum's power over the energy of the steps in it."""
+    totals, length = np.zeros((2, steps.shape[1] + 1)), PREAMBLE_SYMBOLS - 1
+    for phase in range(2):
+        for k in range(steps.shape[1]):
+            step = steps[phase, k]
+            totals[phase, k + 1] = totals[phase, k] + step.real * step.real + step.imag * step.imag
+    floor = 1e-12 * totals[0, -1] + 1e-30  # Below it a difference of totals is rounding.
+    peak, best, end = -1, _THRESHOLD, 2 * (count - _PEAK_SYMBOLS)
+    for place in range(2 * count):
+        phase, k = place % 2, place // 2
+        total = sums[phase * steps.shape[1] + k]
+        energy = totals[phase, k + length] - totals[phase, k] + floor
+        score = (total.real * total.real + total.imag * total.imag) / energy
+        if place < end and score > best:
+            end = place + 2 * _PEAK_SYMBOLS if peak < 0 else end
+            peak, best = place, score
+    return peak

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from ...dsp.phase import phasors, tracked
-from ...support.arrays import Symbols
+from ...support.arrays import Floats, Symbols
+from ...support.jit import kernel
 from .acquisition import TAPS, FrontEnd, Preamble
 from .header import PREAMBLE_SYMBOLS
 from .layout import Layout
@@ -26,8 +26,8 @@ _FIRST_SPAN = 1200
 _ANCHOR = PREAMBLE_SYMBOLS / 2
 # Only the last fit needs more pilots than this.
 _ROUGH_PILOTS = 48
-# The middle one of five samples half a symbol apart, and the derivative there.
-_VALUE_AND_SLOPE = np.array([[0, 0, 6, 0, 0], [1, -8, 0, 8, -1]], np.float32) / 6
+# How much less each farther pilot counts for the phase.
+_PHASE_DECAY = 0.78
 
 
 @dataclasses.dataclass(frozen=True)
@@ -79,33 +79,67 @@ def _clock(
     Their errors are in proportion to a timing error only while that is small, so the fit starts
     near the preamble and takes in more of the frame as it gets better.
     """
-    # The weights in order of time, and beside them their derivative.
-    in_time = weights.reshape(len(weights), -1, 2, TAPS).transpose(0, 1, 3, 2).reshape(-1, 2 * TAPS)
-    both = np.array([[np.convolve(row, taps) for row in in_time] for taps in _VALUE_AND_SLOPE])
-    both = both.reshape(2 * len(weights), len(rows), -1)
     times, clock = layout.pilot_places - _ANCHOR, 0.0
     count = max(8, _FIRST_SPAN // layout.pilot_spacing)
     while True:
         is_whole = count >= len(times)
         stride = 1 if is_whole else max(1, count // _ROUGH_PILOTS)
-        step, t, sent = (
-            front.ratio * (1 + clock),
-            times[:count:stride],
-            layout.pilots[:, :count:stride],
-        )
-        windows = front.filter.at(
-            rows, anchor + (t - TAPS // 2 - 1) * step, step / 2, both.shape[2]
-        )
-        values, slopes = np.einsum("ort,rpt->op", both, windows).reshape(2, len(sent), -1)
-        products = (values * sent.conj()).sum(axis=0)
-        back = phasors(-tracked(products, t, 4.0 * stride * layout.pilot_spacing)[0])
-        errors, levers = sent - values * back, slopes * back * t
+        step, taken = front.ratio * (1 + clock), times[:count:stride]
+        starts = taken * step + (anchor - (TAPS // 2 + 1) * step)
+        windows = front.filter.at(rows, starts, step / 2, 2 * TAPS + 4)
+        noise, pull, leverage = _timing_sums(windows, weights, layout.pilots, times, stride)
         # The prior keeps a few noisy pilots from throwing the estimate out of its linear range.
-        prior = np.vdot(errors, errors).real / (2 * errors.size * LARGEST_CLOCK_OFFSET**2) + 1e-30
-        pull = np.vdot(levers, errors).real - prior * clock
-        change = float(pull / (np.vdot(levers, levers).real + prior))
+        prior = noise / (2 * LARGEST_CLOCK_OFFSET**2) + 1e-30
+        change = (pull - prior * clock) / (leverage + prior)
         clock = min(max(clock + change, -LARGEST_CLOCK_OFFSET), LARGEST_CLOCK_OFFSET)
-        is_settled = abs(change) * times[-1] < math.sqrt(prior) * LARGEST_CLOCK_OFFSET / 2
+        is_settled = abs(change) * times[-1] < math.sqrt(noise / 8)
         if is_whole and (is_settled or count >= 27 * len(times)):
             return clock
         count *= 3
+
+
+@kernel
+def _timing_sums(
+    windows: Symbols, weights: Symbols, pilots: Symbols, times: Floats, stride: int
+) -> tuple[float, float, float]:
+    """The errors' power, their sum along their change with the clock, and that change's energy.
+
+    `windows` hold each `stride`-th pilot's samples, with two more at each end for the derivative.
+    """
+    count = windows.shape[1]
+    # Each is turned back by its pilot, so that it should be 1 but for the carrier's phase.
+    values = np.zeros((2, len(weights), count), np.complex128)
+    for output in range(len(weights)):
+        for k in range(count):
+            value = slope = np.complex64(0)
+            for row in range(len(windows)):
+                for i in range(2 * TAPS):
+                    near = windows[row, k, i + 3] - windows[row, k, i + 1]
+                    far = windows[row, k, i + 4] - windows[row, k, i]
+                    weight = weights[output, 2 * row + i % 2, i // 2]
+                    value += weight * windows[row, k, i + 2]
+                    slope += weight * (np.float32(4 / 3) * near - np.float32(1 / 6) * far)
+            back = pilots[output, k * stride].conjugate()
+            values[0, output, k] = value * back
+            values[1, output, k] = slope * back * times[k * stride]
+    # The phase is that of the neighbours, each turned by the mean step between pilots.
+    totals, step = np.zeros(count, np.complex128), 1e-30 + 0j
+    for k in range(count):
+        for output in range(len(weights)):
+            totals[k] += values[0, output, k]
+        step += totals[k] * totals[k - 1].conjugate() if k else 0j
+    step *= _PHASE_DECAY / abs(step)
+    earlier, later = totals.copy(), 0j
+    for k in range(1, count):
+        earlier[k] += step * earlier[k - 1]
+    noise = pull = leverage = 0.0
+    for k in range(count - 1, -1, -1):
+        mean = earlier[k] + later
+        back = mean.conjugate() * (mean.real * mean.real + mean.imag * mean.imag + 1e-60) ** -0.5
+        later = step.conjugate() * (later + totals[k])
+        for output in range(len(weights)):
+            error, lever = 1 - values[0, output, k] * back, values[1, output, k] * back
+            noise += (error * error.conjugate()).real
+            pull += (error * lever.conjugate()).real
+            leverage += (lever * lever.conjugate()).real
+    return noise / (count * len(weights)), pull, leverage

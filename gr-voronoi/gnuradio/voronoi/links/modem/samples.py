@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import cmath
 import dataclasses
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from ...dsp.phase import phasors
 from ...support.arrays import Array, Floats, Symbols
 from ...support.jit import kernel
 from ...support.optional import need
@@ -57,11 +57,7 @@ class Stretch:
             )
             rows = np.ascontiguousarray(fft.ifft(fft.fft(rows, size) * response))
         if frequency:
-            rate, runs = -2 * math.pi * frequency, rows.shape[1] // _TURN_TABLE + 1
-            fine = phasors(rate * np.arange(_TURN_TABLE))
-            rows *= np.outer(phasors(rate * _TURN_TABLE * np.arange(runs)), fine).reshape(-1)[
-                : rows.shape[1]
-            ]
+            _shift(rows.view(np.float32), -2 * math.pi * frequency)
         return rows
 
 
@@ -90,6 +86,27 @@ def _level(floats: Array, out: Array) -> None:
         for k in range(count // 2):
             target[2 * k] = (source[2 * k] - mean_i) * scale
             target[2 * k + 1] = (source[2 * k + 1] - mean_q) * scale_q
+
+
+@kernel
+def _shift(floats: Array, rate: float) -> None:
+    """Turn sample k of each row by k times `rate`."""
+    steps, turn, step = np.empty(2 * _TURN_TABLE, np.float32), 1 + 0j, cmath.exp(1j * rate)
+    for k in range(_TURN_TABLE):
+        steps[2 * k], steps[2 * k + 1], turn = turn.real, turn.imag, turn * step
+    for row in range(len(floats)):
+        start = 1 + 0j
+        for first in range(0, floats.shape[1], 2 * _TURN_TABLE):
+            run = floats[row, first : first + 2 * _TURN_TABLE]
+            a, b = np.float32(start.real), np.float32(start.imag)
+            for k in range(len(run) // 2):
+                c, d = (
+                    a * steps[2 * k] - b * steps[2 * k + 1],
+                    a * steps[2 * k + 1] + b * steps[2 * k],
+                )
+                i, q = run[2 * k], run[2 * k + 1]
+                run[2 * k], run[2 * k + 1] = i * c - q * d, i * d + q * c
+            start *= turn
 
 
 @kernel

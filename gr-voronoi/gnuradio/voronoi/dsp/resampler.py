@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array, Floats, Symbols
-from ..support.jit import inlined, kernel
-from ..support.simd import filled, load, store
+from ..support.jit import kernel
+from ..support.simd import filled, load, store, transpose
 from ..support.tiles import aligned
 from .pulse import half_span, pulse
 
 # Instants are rounded to this part of a symbol or less, which leaves an error of -66 dB.
 _STEPS_PER_SYMBOL = 1024
 _LANES, _BATCH = 16, 64
+# The scratch memory holds two batches of vectors, a square of 8 of them, and a batch of sums.
+_SQUARE = 2 * _BATCH * _LANES
+_SUMS = _SQUARE + 8 * _LANES
 
 
 class Resampler:
@@ -42,14 +45,23 @@ class Resampler:
         firsts = np.atleast_1d(np.asarray(starts, np.float64))
         floats = np.ascontiguousarray(samples, np.complex64).view(np.float32)
         out = np.empty((len(samples), len(firsts), count), np.complex64)
-        if not _resample(floats, self._table, self._phase_bits, firsts, step, out):
+        batch = aligned(_SUMS + 2 * _BATCH, np.float32)
+        scratch = (batch, batch.view(np.float64))
+        if not _resample(floats, self._table, self._phase_bits, firsts, step, *scratch, out):
             raise IndexError("the filter would reach past the samples")
         return out
 
 
 @kernel
 def _resample(
-    samples: Array, table: Array, phase_bits: int, starts: Floats, step: float, out: Symbols
+    samples: Array,
+    table: Array,
+    phase_bits: int,
+    starts: Floats,
+    step: float,
+    batch: Array,
+    pairs: Array,
+    out: Symbols,
 ) -> bool:
     width, count, phases = table.shape[1], out.shape[2], 1 << phase_bits
     reach = width // 4
@@ -59,7 +71,6 @@ def _resample(
         ):
             return False
     # Rows go in pairs, which share their taps; an odd one is its own partner.
-    batch, halves = aligned(2 * _BATCH * _LANES + _LANES, np.float32), np.zeros(65 * 8, np.float32)
     batch[:] = 0
     zero = filled(load(batch, 0), 0)
     for row in range(0, len(samples), 2):
@@ -81,21 +92,14 @@ def _resample(
                     store(batch, k * _LANES, one)
                     store(batch, (_BATCH + k) * _LANES, other)
                 for which in range(1 + partner - row):
-                    _sum_lanes(batch, which * _BATCH * _LANES, size, halves)
+                    # A transpose of whole complex numbers lines up the lanes of 8 outputs.
+                    for k in range(0, size, 8):
+                        transpose(pairs, (which * _BATCH + k) * 8, 8, pairs, _SQUARE // 2, 8)
+                        total = load(batch, _SQUARE)
+                        for lane in range(1, 8):
+                            total = total + load(batch, _SQUARE + lane * _LANES)
+                        store(batch, _SUMS + 2 * k, total)
                     for k in range(size):
-                        i, q = (
-                            halves[4 * k] + halves[4 * k + 2],
-                            halves[4 * k + 1] + halves[4 * k + 3],
-                        )
+                        i, q = batch[_SUMS + 2 * k], batch[_SUMS + 2 * k + 1]
                         out[row + which, run, np.uint64(first + k)] = complex(i, q)
     return True
-
-
-@inlined
-def _sum_lanes(vectors: Array, start: int, count: int, sums: Array) -> None:
-    """Fold each vector to 4 lanes. A store covers what the one before left over."""
-    for k in range(count):
-        at = start + _LANES * k
-        store(vectors, start + 8 * k, load(vectors, at) + load(vectors, at + 8))
-    for k in range(count):
-        store(sums, 4 * k, load(vectors, start + 8 * k) + load(vectors, start + 8 * k + 4))

@@ -104,7 +104,7 @@ def _sines(
             store(sums, 0, load(sums, 0) + load(halves, k))
     total = 0.0
     for part in sums:
-        total += 2 * part
+        total += 2 * float(part)
     return total
 
 

@@ -50,7 +50,8 @@ def check_installed_copy(interpreter, place, env, folder):
     """It is the copy in `place` that imports, it is whole, and GRC finds every block."""
     package = Path(run(interpreter, "-c", WHERE, env=env, cwd=folder).stdout.strip()).parent
     assert package.is_relative_to(place)
-    assert files_of(package) == files_of(SOURCE / "gnuradio" / "voronoi")
+    definitions = {"grc" / name: text for name, text in files_of(ROOT / "grc").items()}
+    assert files_of(package) == files_of(SOURCE / "gnuradio" / "voronoi") | definitions
     defaults = write_flowgraph(folder / "defaults.grc", [(kind, {}) for kind in DEFINITIONS])
     run(GRCC, "-o", folder, defaults, *EXAMPLES, env=env, cwd=folder)
 

@@ -32,6 +32,22 @@ def test_a_second_start_loads_from_disk_until_a_kernel_in_another_file_changes(t
     assert python("-c", CLOSEST, env=env).stdout.split() == ["112.0", "0"]
 
 
+def test_a_cache_file_that_another_process_took_is_compiled_again(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("""
+from gnuradio.voronoi.support.jit import kernel
+def times(factor):
+    return kernel(lambda x: factor * x)
+both = times(2), times(3)
+print(*(each(5) for each in both), sum(len(each.stats.cache_hits) for each in both))
+""")
+    env = environment(NUMBA_CACHE_DIR=tmp_path / "cache")
+    assert python(script, env=env).stdout.split() == ["10", "15", "0"]
+    shutil.copy(*sorted(tmp_path.glob("cache/**/*.nbc")))
+    assert python(script, env=env).stdout.split() == ["10", "15", "1"]
+    assert python(script, env=env).stdout.split() == ["10", "15", "2"]
+
+
 def test_kernels_run_where_no_folder_can_be_written(tmp_path):
     copy = shutil.copytree(
         SOURCE, tmp_path / "source", ignore=shutil.ignore_patterns("__pycache__")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -28,11 +29,14 @@ def kernel(function: Function) -> Function:
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(function, users_folder)
     try:
-        return cast(Function, compile_(cache=True)(function))
+        compiled = compile_(cache=True)(function)
     except RuntimeError:  # No folder can be written.
         return cast(Function, compile_()(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+    with contextlib.suppress(AttributeError):  # These names are numba's own, and may change.
+        compiled._cache._cache_file = _LabelledFiles(compiled._cache._cache_file)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
@@ -42,6 +46,24 @@ def inlined(function: Function) -> Function:
     """
     options = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+class _LabelledFiles:
+    """numba's cache files, each of which also says what it was compiled for.
+
+    numba numbers a function's files without a lock. Two processes that compile at once can take
+    the same number, and one of them would then run the other's code in every later start.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self._stamp, self.flush = files, files._source_stamp, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        self._files.save(key, ((key, self._stamp), code))
+
+    def load(self, key: Any) -> Any:
+        label, code = self._files.load(key) or (None, None)
+        return code if label == (key, self._stamp) else None
 
 
 def _cache_folder(function: Callable[..., Any], users_folder: str) -> str:

@@ -1,11 +1,13 @@
 import json
+import os
+import sys
 
 import pytest
 
 from gnuradio.voronoi.analysis.papers import STUDIES
 from gnuradio.voronoi.cli import _COMMANDS, main
 from helpers.data import gallager_rows, write_alist
-from helpers.processes import environment, gr_voronoi, python
+from helpers.processes import environment, gr_voronoi, python, run
 
 
 def printed(capsys, *words):
@@ -141,3 +143,9 @@ sys.exit(main())
         "pip install distributed numpy=="
         in python("-c", script, "threshold", "QAM-4:uncoded", status=2).stderr
     )
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no device stands for a full disk")
+def test_a_full_disk_is_named_with_its_fix():
+    done = run("sh", "-c", '"$0" -m gnuradio.voronoi list >/dev/full', sys.executable, status=2)
+    assert "No space left on device; make room" in done.stderr

@@ -6,6 +6,7 @@ Such a file has `EXAMPLE`, `add_arguments(parser)` and `run(arguments) -> Report
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import logging
 import os
@@ -86,6 +87,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, ImportError) as error:
-        print(f"gr_voronoi: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        fix = "; make room for the output and in TMPDIR, or write elsewhere" if is_full else ""
+        print(f"gr_voronoi: {' '.join(str(error).splitlines())}{fix}", file=sys.stderr)
         return 2
     return int(report.status)

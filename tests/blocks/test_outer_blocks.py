@@ -45,3 +45,9 @@ def test_statistics_say_what_the_outer_code_did(is_whole, rng):
 def test_a_scheme_cannot_get_two_outer_codes_by_accident():
     with pytest.raises(ValueError, match="has its outer code already"):
         voronoi.outer_encoder(f"{INNER}:outer=auto")
+
+
+@pytest.mark.parametrize("block", ["outer_encoder", "outer_decoder"])
+def test_an_outer_code_is_refused_on_the_wrong_side_of_a_matcher(block):
+    with pytest.raises(ValueError, match="inside its matcher"):
+        getattr(voronoi, block)("QAM-256:pas:5/6")

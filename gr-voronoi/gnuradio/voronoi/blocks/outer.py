@@ -15,6 +15,11 @@ from .messages import StatsPort
 
 def _code_for(scheme: str | Scheme, strength: str | int) -> BchCode:
     inner = schemes.scheme(scheme)
+    if inner._recipe.kind == "pas":
+        raise ValueError(
+            f"{inner.name} needs its outer code inside its matcher; leave this block out, and "
+            "give the encoder and decoder the key outer="
+        )
     if inner._recipe.outer:
         raise ValueError(
             f"{inner.name} has its outer code already; remove outer= here and in the inner "

@@ -100,7 +100,8 @@ class GridConstellation(Constellation):
         shrink = 1 / (1 + detection.noise_power) if has_prior else 1.0
         variance = shrink * detection.noise_power / 2 / (self._spacing * 2**shift) ** 2
         coordinates, gain = symbols.view(np.float32), shrink / self._spacing
-        received = coordinates, gain, self._offset_run, low.reshape(-1), shift
+        known = low.reshape(-1) if shift else np.zeros(len(self._offset_run), np.uint8)
+        received = coordinates, gain, self._offset_run, known, shift
         return CosetView(received, self.dimension, variance, shift, detection)
 
     @functools.cached_property

@@ -10,22 +10,21 @@ import numpy as np
 from ..support.arrays import Array, Singles
 from ..support.jit import inlined, kernel
 from ..support.tiles import aligned
-from .gray import NO_LOW_BITS
 
 # A received coordinate beyond this, in grid units, is taken for a fault and erased.
 LARGEST_RECEIVED = 2.0**24
 
 # (coordinates, gain, offsets, low, shift), all arrays flat. A value is
 # (coordinate * gain + offset - low) / 2^shift. `offsets` covers a run of whole points, and
-# repeats. `low` is unused if `shift` is 0.
+# repeats. If `shift` is 0, `low` is one such run of zeros.
 Received = tuple[Singles, float, Singles, Array, int]
 
-_NO_OFFSETS = np.zeros(1024, np.float32)
+_NO_OFFSETS, _ZEROS = np.zeros(1024, np.float32), np.zeros(1024, np.uint8)
 
 
 def as_received(values: Array) -> Received:
     """Values that are on the grid's scale already."""
-    return values.reshape(-1).astype(np.float32, copy=False), 1.0, _NO_OFFSETS, NO_LOW_BITS, 0
+    return values.reshape(-1).astype(np.float32, copy=False), 1.0, _NO_OFFSETS, _ZEROS, 0
 
 
 @inlined
@@ -37,10 +36,11 @@ def run_length(received: Received, first: int) -> int:
 def value_at(received: Received, first: int, i: int) -> tuple[np.float32, bool]:
     """Value i of the run that starts at `first`, and whether it counts or is erased."""
     coordinates, gain, offsets, low, shift = received
-    at = np.uint64(first + i)
-    value = coordinates[at] * np.float32(gain) + offsets[i]
+    value = coordinates[np.uint64(first + i)] * np.float32(gain) + offsets[i]
     counts = abs(value) < np.float32(LARGEST_RECEIVED)
-    return (value - np.float32(low[at])) * np.float32(1 / (1 << shift)) if shift else value, counts
+    # Always read: short of AVX-512, a loop that reads bytes on a condition does not vectorise.
+    known = np.float32(low[np.uint64((first if shift else 0) + i)])
+    return (value - known) * np.float32(1 / (1 << shift)), counts
 
 
 @kernel

@@ -15,6 +15,7 @@ from typing import Any
 from .. import __version__
 from ..support.arrays import checked_count
 from ..support.optional import need
+from ..support.threads import cores
 
 _log = logging.getLogger(__name__)
 
@@ -45,11 +46,8 @@ class Cluster:
     def __init__(self, scheduler: Any, workers: int | None) -> None:
         if scheduler is not None and workers is not None:
             raise ValueError("give either a scheduler or a number of local workers, not both")
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self._scheduler = scheduler
-        self._workers = checked_count(
-            (cores or 1) if workers is None else workers, "workers", 0, 1024
-        )
+        self._workers = checked_count(cores() if workers is None else workers, "workers", 0, 1024)
         self._client: Any = None
         self._processes: list[subprocess.Popen[bytes]] = []
         self._restarts, self._has_warned = 0, False

@@ -21,6 +21,11 @@ MOST_THREADS = 64
 Result = TypeVar("Result")
 
 
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def checked_threads(threads: int) -> int:
     return checked_count(threads, "threads", 1, MOST_THREADS)
 

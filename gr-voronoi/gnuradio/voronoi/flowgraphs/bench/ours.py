@@ -19,7 +19,8 @@ from ...links.modem.transmitter import Framer, Shaper
 from ...links.modem.waveform import once
 from ...schemes import scheme
 from ...support.arrays import Bits, Floats, Llrs, Symbols
-from .timing import Job, cores, in_flowgraph, on_arrays
+from ...support.threads import cores
+from .timing import Job, in_flowgraph, on_arrays
 
 FRAMES, SYMBOLS, POINTS = 32, 2**17, 4096
 

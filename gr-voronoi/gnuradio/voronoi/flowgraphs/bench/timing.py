@@ -73,11 +73,6 @@ def gnuradio_version() -> str:
     return gr.version()
 
 
-def cores() -> int:
-    """How many this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextlib.contextmanager
 def on_one_core() -> Iterator[None]:
     """For this thread and those that it starts, where the system allows it."""

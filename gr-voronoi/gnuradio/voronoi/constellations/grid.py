@@ -20,6 +20,7 @@ from .constellation import Constellation
 from .detection import Detection
 from .gray import NO_LOW_BITS, RUN, from_labels, to_labels
 from .labeling import Labeling, LabelingName
+from .pam import received_llrs
 from .partition import PartitionLabeling
 from .received import Received, all_values
 
@@ -61,9 +62,10 @@ class GridConstellation(Constellation):
     def _nearest(self, view: CosetView) -> Integers:
         """The decided points' indices, without their `view.shift` low bits."""
 
-    @abc.abstractmethod
     def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        """LLRs of the Gray code of the next `width` bits of each coordinate."""
+        """LLRs of the Gray code of the next `width` bits of each coordinate, on an endless grid."""
+        llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
+        return llrs.reshape(-1, view.dimension * width)
 
     @abc.abstractmethod
     def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:

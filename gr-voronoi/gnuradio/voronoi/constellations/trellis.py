@@ -23,7 +23,6 @@ from .constellation import Constellation, ConstellationRecipe
 from .detection import Detection
 from .grid import CosetView, GridConstellation
 from .labeling import Labeling, LabelingName
-from .pam import received_llrs
 from .trellis_llrs import last_level_llrs, tile_code
 from .viterbi import CELL, CELL_BITS, DIMENSION, ShapingCode, centred
 
@@ -146,10 +145,6 @@ class SymbolGrid(GridConstellation):
         mirrored = self._mirrored >> view.shift
         _add_syndromes(indices, syndromes, width, self._odd, mirrored, self._is_gray)
         return indices.reshape(-1, 2)
-
-    def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
-        return llrs.reshape(-1, view.dimension * width)
 
     def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
         return last_level_llrs(

@@ -15,7 +15,6 @@ from .folding import FoldedConstellation, arbitrary_offset, times_matrix
 from .grid import CosetView, GridConstellation
 from .indexing import indexing, nearest_indices, nearest_labels
 from .neighbours import neighbour_llrs
-from .pam import received_llrs
 
 
 class VoronoiConstellation(FoldedConstellation, GridConstellation):
@@ -66,10 +65,6 @@ class VoronoiConstellation(FoldedConstellation, GridConstellation):
         if self._indexing.is_turned or self._indexing.period >> view.shift > 256:
             return super()._nearest_labels(view, widths, is_gray)
         return nearest_labels(view.received, *self._boxes[view.shift], is_gray)
-
-    def _low_llrs(self, view: CosetView, width: int) -> Llrs:
-        llrs = received_llrs(view.received, view.variance, width, view.detection.max_log)
-        return llrs.reshape(-1, view.dimension * width)
 
     def _rest_llrs(self, view: CosetView, is_gray: bool) -> Llrs:
         values = view.values

@@ -16,6 +16,7 @@ from ..support.tiles import empty_tile, fill_tile, new_tile
 
 RUN, _LANES, _SIDE = simd.LANES[8], simd.LANES[32], simd.SIDE[32]
 NO_LOW_BITS = np.empty(0, np.uint8)
+_load_parts = simd.loader(_LANES)
 
 
 @inlined
@@ -51,7 +52,7 @@ def from_labels(bits: Bits, widths: Integers, shift: int, is_gray: bool, low: Ar
                 simd.store(parts, 0, part)
                 for lane in range(0, RUN, _LANES):
                     above = simd.load(tile, i * RUN + lane)
-                    value = simd.converted(simd.load_like(above, parts, lane), np.int32) << shift
+                    value = simd.converted(_load_parts(parts, lane), np.int32) << shift
                     simd.store(tile, i * RUN + lane, above << size | value if done else value)
         empty_tile(tile, rows, first)
         if shift:

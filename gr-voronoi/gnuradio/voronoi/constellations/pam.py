@@ -24,7 +24,8 @@ from .received import Received, all_values, as_received, run_length, value_at
 _STEPS = 128  # Table entries per unit.
 _RUN = 2048  # Values worked on at a time.
 _MARGIN = 8  # How far a table reaches past the outermost levels.
-_ROW = np.zeros(simd.LANES[64])  # As long as a table's row can be: 8 bits.
+_ROW = 8  # As long as a table's row can be, in bits.
+_load_row = simd.loader(_ROW)
 _TERMS = 7  # Of a polynomial.
 _NODES = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2  # Chebyshev's, on [0, 1].
 
@@ -65,7 +66,7 @@ def _bounded_table(variance: float, levels: int, width: int, is_gray: bool, max_
 
 
 def _with_room(table: Llrs) -> Llrs:
-    return np.pad(table, ((0, len(_ROW) + 1), (0, 0)))
+    return np.pad(table, ((0, _ROW + 1), (0, 0)))
 
 
 def _periodic_sums(places: Floats, variance: float, width: int, max_log: bool) -> Llrs:
@@ -174,10 +175,10 @@ def _interpolate(table: Llrs, entries: Array, parts: Llrs, count: int, llrs: Llr
 
     One vector holds a row, and runs over into the next: `table` and `llrs` need room for that.
     """
-    width, like = table.shape[1], simd.converted(simd.load(_ROW, 0), np.float32)
+    width = table.shape[1]
     for i in range(count):
         at = entries[i] * width
-        here, after = simd.load_like(like, table, at), simd.load_like(like, table, at + width)
+        here, after = _load_row(table, at), _load_row(table, at + width)
         simd.store(llrs, to + i * width, here + parts[i] * (after - here))
 
 
@@ -187,7 +188,7 @@ def _look_up_bounded(
 ) -> Llrs:
     """In passes, because the first vectorises over values and the second over bits."""
     width, end = table.shape[1], (levels - 1 + 2 * _MARGIN) * _STEPS
-    llrs = np.empty(len(values) * width + len(_ROW), np.float32)
+    llrs = np.empty(len(values) * width + _ROW, np.float32)
     entries, parts = np.empty(_RUN, np.int32), np.empty(_RUN, np.float32)
     for first in range(0, len(values), _RUN):
         run, outside = values[first : first + _RUN], 0
@@ -213,7 +214,7 @@ def _look_up_bounded(
 def _look_up_periodic(values: Array, table: Llrs) -> Llrs:
     """As `_look_up_bounded`. The table's spare rows are zeros, and serve erasures."""
     width = table.shape[1]
-    period, llrs = _STEPS << width, np.empty(len(values) * width + len(_ROW), np.float32)
+    period, llrs = _STEPS << width, np.empty(len(values) * width + _ROW, np.float32)
     entries, parts = np.empty(_RUN, np.int32), np.empty(_RUN, np.float32)
     for first in range(0, len(values), _RUN):
         run = values[first : first + _RUN]

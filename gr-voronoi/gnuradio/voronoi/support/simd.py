@@ -48,17 +48,6 @@ def _address(
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
-def _load_like(_: Any, like: Any, array: Any, index: Any) -> Any:
-    """`load`, with as many lanes as `like`."""
-
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        address = _address(context, builder, array, values[1], values[2], like.lanes)
-        return builder.load(address, align=1)
-
-    signature = Vector(array.dtype, like.lanes)(like, array, types.intp)
-    return (signature, build) if array.layout == "C" else None
-
-
 def loader(lanes: int) -> Any:
     """`load` for vectors of that many lanes, where 0 means `LANES`."""
 
@@ -315,7 +304,6 @@ _operator(operator.rshift, "lshr")
 
 # load(array, index): the vector that starts `index` items into a C-contiguous array.
 load = loader(0)
-load_like = intrinsic(_load_like)
 store = intrinsic(_store)
 transpose = intrinsic(_transpose)
 converted = intrinsic(_converted)

@@ -73,7 +73,7 @@ asserts:
 - ${ voronoi._is_valid.snr_db_or_auto(snr_db) }
 - ${ voronoi._is_valid.llr_rule(llr) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
-- ${ voronoi._is_valid.decoder_threads(threads) }
+- ${ voronoi._is_valid.threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi

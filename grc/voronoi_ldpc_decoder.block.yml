@@ -49,7 +49,7 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.code_name_or_alist(code) }
 - ${ voronoi._is_valid.iterations(max_iterations) }
-- ${ voronoi._is_valid.decoder_threads(threads) }
+- ${ voronoi._is_valid.threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi

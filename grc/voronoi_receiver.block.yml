@@ -60,7 +60,7 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.expected_scheme(scheme) }
 - ${ voronoi._is_valid.samples_per_symbol_and_roll_off(samples_per_symbol, roll_off) }
-- ${ voronoi._is_valid.receiver_threads(threads) }
+- ${ voronoi._is_valid.threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi

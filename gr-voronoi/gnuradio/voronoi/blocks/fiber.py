@@ -80,6 +80,5 @@ def _ports(link: Link, kind: str) -> int:
 GRC_CHECKS: dict[str, Callable[..., object]] = {
     "fiber_link": fiber_link,
     "launch_dbm": checked_launch_dbm,
-    "threads": checked_threads,
     "signal_or_none": lambda name: name and as_signal(name),
 }

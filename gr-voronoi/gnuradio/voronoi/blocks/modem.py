@@ -10,7 +10,6 @@ from ..links.modem.labels import with_outer_code
 from ..links.modem.layout import checked_pilot_spacing
 from ..links.modem.transmitter import checked_backoff_db
 from ..support.names import one_of
-from ..support.threads import checked_threads
 
 LONGEST_TIMEOUT_S = 3600
 
@@ -31,6 +30,5 @@ GRC_CHECKS: dict[str, Callable[..., object]] = {
     "expected_scheme": lambda name: name == "" or with_outer_code(name),
     "pilot_spacing": checked_pilot_spacing,
     "backoff_db": checked_backoff_db,
-    "receiver_threads": checked_threads,
     "timeout": checked_timeout,
 }

@@ -10,7 +10,7 @@ import pytest
 
 from gnuradio import voronoi
 from gnuradio.voronoi.codes import convolutional
-from gnuradio.voronoi.links.modem import header, labels, waveform
+from gnuradio.voronoi.links.modem import header, labels, transmitter, waveform
 from gnuradio.voronoi.links.modem.air import Air
 from gnuradio.voronoi.links.modem.assembly import Assembly, Gap
 from gnuradio.voronoi.links.modem.header import Header
@@ -26,6 +26,11 @@ GOLDEN = {
     (NAME, 64, 1): "4a29c39ce1d5ef1e",
     ("QAM-64:bicm:8/9short:outer=12", 16, 2): "752fc65c1f176d3f",
 }
+# The same frames with the scheme's name spelt out in the header, which version 1 also allows.
+SPELT_OUT = {
+    (NAME, 64, 1): "e521e535c74862cd",
+    ("QAM-64:bicm:8/9short:outer=12", 16, 2): "99fd759ba4b8f732",
+}
 
 
 def hello(*settings):
@@ -36,6 +41,17 @@ def hello(*settings):
 def test_frames_are_as_released(settings):
     digest = hashlib.sha256((hello(*settings) + 0).tobytes()).hexdigest()[:16]
     assert digest == GOLDEN[settings]
+
+
+@pytest.mark.parametrize("settings", SPELT_OUT)
+def test_a_frame_whose_label_has_no_shorthand_is_received(settings, monkeypatch):
+    air = Air(polarisations=settings[2])
+    with monkeypatch.context() as patch:
+        patch.setattr(transmitter, "label_of", lambda scheme: scheme.name.lower())
+        digest = hashlib.sha256((hello(*settings) + 0).tobytes()).hexdigest()[:16]
+        samples = np.hstack(list(waveform.once(Framer(*settings), Shaper(air, 14), [b"hello"])))
+    assert digest == SPELT_OUT[settings]
+    assert data_of(frames_in(samples, air)) == b"hello"
 
 
 def sequence(number, count):

@@ -210,7 +210,7 @@ def occupied_band(field: Symbols, sample_rate: float, warn: bool) -> float:
     """The width of a flat spectrum with the same spread as the field's."""
     spectrum = (np.abs(np.fft.fft(field)).astype(float) ** 2).sum(axis=0)
     spectrum /= spectrum.sum()
-    frequencies = np.fft.fftfreq(len(spectrum))
+    frequencies = np.fft.fftfreq(len(spectrum), 1.0)
     if warn and (outside := spectrum[np.abs(frequencies) > 1 / 3].sum()) > 0.02:
         _log.warning(
             "a sample rate of %.4g GS/s is too low: %.0f %% of the power lies in the outer third "

@@ -84,7 +84,7 @@ def resampled(samples: Array, count: int) -> Array:
 
 
 def _delaying(count: int, delay: float) -> Array:
-    response: Array = np.exp(-2j * np.pi * np.fft.fftfreq(count) * delay)
+    response: Array = np.exp(-2j * np.pi * np.fft.fftfreq(count, 1.0) * delay)
     return response
 
 

@@ -7,6 +7,7 @@ a quotient, so the exact rule needs no exponential or logarithm.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,7 @@ def decode_sum_product(
     surest, one = math.tanh(largest / 2), np.uint64(1)
     for word in range(count):
         for bit in range(n):
-            llr = np.float64(llrs[word, bit])
+            llr: Any = np.float64(llrs[word, bit])
             channel[bit] = (
                 1.0 if np.isnan(llr) else math.exp(-min(max(llr, -_LARGEST_LLR), _LARGEST_LLR))
             )

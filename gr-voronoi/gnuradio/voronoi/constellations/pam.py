@@ -193,13 +193,13 @@ def _look_up_bounded(
     for first in range(0, len(values), _RUN):
         run, outside = values[first : first + _RUN], 0
         for i in range(len(run)):
-            position: float = (np.float64(run[i]) + _MARGIN) * _STEPS
+            position: Any = (np.float64(run[i]) + _MARGIN) * _STEPS
             is_inside = (position >= 0) & (position < end)
             position, outside = position if is_inside else 0.0, outside + (not is_inside)
             entries[i], parts[i] = np.int32(position), position - np.floor(position)
         _interpolate(table, entries, parts, len(run), llrs, first * width)
         for i in range(len(run) if outside else 0):
-            value = np.float64(run[i])
+            value: Any = np.float64(run[i])
             if not 0 <= (value + _MARGIN) * _STEPS < end:
                 for bit in range(width):
                     llrs[(first + i) * width + bit] = (

@@ -52,9 +52,7 @@ class Stretch:
         if self.undoing:
             fft = need("scipy.fft")
             size = fft.next_fast_len(rows.shape[1])
-            response = self.undoing.response(np.fft.fftfreq(size).astype(float)).astype(
-                np.complex64
-            )
+            response = self.undoing.response(fft.fftfreq(size)).astype(np.complex64)
             rows = np.ascontiguousarray(fft.ifft(fft.fft(rows, size) * response))
         if frequency:
             _shift(rows.view(np.float32), -2 * math.pi * frequency)

@@ -34,7 +34,7 @@ outputs:
 asserts:
 - ${ voronoi._is_valid.fiber_link(link) }
 - ${ voronoi._is_valid.launch_dbm(launch_dbm) }
-- ${ voronoi._is_valid.threads(threads) }
+- ${ voronoi._is_valid.fiber_threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi

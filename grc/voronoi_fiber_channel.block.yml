@@ -52,7 +52,7 @@ asserts:
 - ${ voronoi._is_valid.launch_dbm(launch_dbm) }
 - ${ voronoi._is_valid.signal_or_none(scheme) }
 - ${ voronoi._is_valid.seed(seed) }
-- ${ voronoi._is_valid.threads(threads) }
+- ${ voronoi._is_valid.fiber_threads(threads) }
 
 templates:
     imports: from gnuradio import voronoi

@@ -62,7 +62,7 @@ def test_the_noise_does_not_depend_on_how_the_stream_is_cut(model, rng):
         return run(sent, [block], 2, most=most)[0]
 
     plain = through(1, None)
-    assert np.array_equal(plain, through(1, 700, threads=2))
+    assert np.array_equal(plain, through(1, 700, threads=128))
     assert not np.array_equal(plain, through(2, None))
 
 

@@ -44,6 +44,8 @@ def test_free_text_reaches_the_block_as_text(tmp_path, rng):
         ("voronoi_encoder", {"scheme": f"E8-24:hybrid:code={alist}"}),
         ("voronoi_ldpc_decoder", {"code": "9/10", "algorithm": "sum-product"}),
         ("voronoi_soft_demapper", {"constellation": "e8 - 28", "labeling": "hybrid", "level": "1"}),
+        ("voronoi_fiber_channel", {"threads": "128"}),
+        ("voronoi_back_propagator", {"threads": "128"}),
     ]
     compile_flowgraph(write_flowgraph(tmp_path / "typed.grc", wanted), tmp_path)
     script = """

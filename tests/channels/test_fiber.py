@@ -108,10 +108,11 @@ def test_pmd_gives_its_mean_differential_group_delay():
 
 
 @pytest.mark.parametrize("samples", [1024, 999])
-def test_two_threads_give_the_very_same_field(samples, rng):
+@pytest.mark.parametrize("threads", [2, 1024])
+def test_more_threads_give_the_very_same_field(samples, threads, rng):
     fiber, sent = voronoi.Fiber(spans=2, pmd_ps_sqrt_km=0.2), banded_noise(rng, 2, samples, 0.002)
-    one, two = (fiber.propagate(sent, 64e9, seed=1, threads=count) for count in (1, 2))
-    assert np.array_equal(one, two)
+    one, more = (fiber.propagate(sent, 64e9, seed=1, threads=count) for count in (1, threads))
+    assert np.array_equal(one, more)
 
 
 def test_scipy_stands_in_for_pyfftw(rng, monkeypatch, caplog):

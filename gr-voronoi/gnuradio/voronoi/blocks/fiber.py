@@ -7,10 +7,10 @@ from collections.abc import Callable
 from ..channels.fiber import Fiber, drawn_seed
 from ..channels.gn_model import GnModel, Signal, as_signal, warn_of_omissions
 from ..channels.link import FiberLink, fiber_link
+from ..channels.split_step import checked_fiber_threads
 from ..channels.units import checked_launch_dbm
 from ..links.fiber_streams import BackPropagation, Compensation, Interference, Propagation
 from ..support.names import one_of
-from ..support.threads import checked_threads
 from .chunked import ChunkedBlock
 
 Link = str | FiberLink | Fiber
@@ -42,7 +42,7 @@ class fiber_channel(ChunkedBlock):
         threads: int = 1,
     ) -> None:
         found, snr_db = fiber_link(link), None
-        checked_threads(threads)
+        checked_fiber_threads(threads)
         if one_of("fiber model", model, ["gn", "ssfm"]) == "ssfm":
             super().__init__(Propagation(found, launch_dbm, seed, threads))
         else:
@@ -79,6 +79,7 @@ def _ports(link: Link, kind: str) -> int:
 
 GRC_CHECKS: dict[str, Callable[..., object]] = {
     "fiber_link": fiber_link,
+    "fiber_threads": checked_fiber_threads,
     "launch_dbm": checked_launch_dbm,
     "signal_or_none": lambda name: name and as_signal(name),
 }

@@ -34,6 +34,11 @@ _PLATES_PER_SPAN = 8
 _AMPLIFIERS, _PLATES = 0, 1
 
 
+def checked_fiber_threads(threads: int) -> int:
+    """A row takes at most one, so the core count of a large machine does no harm."""
+    return checked_threads(threads, most=1024)
+
+
 def dispersion_phasors(frequencies_hz: Array, beta2_s2: float) -> Array:
     """The response of a fiber whose β2 times length is `beta2_s2`."""
     return np.exp(0.5j * beta2_s2 * (2 * np.pi * frequencies_hz) ** 2)
@@ -122,7 +127,7 @@ class SplitStep:
         if fiber.pmd_ps_sqrt_km and rows == 1 and not backward:
             raise ValueError("PMD needs two polarisations; give two, or pmd_ps_sqrt_km=0")
         self._fiber, self._backward = fiber, backward
-        self._threads = min(checked_threads(threads), rows)
+        self._threads = min(checked_fiber_threads(threads), rows)
         self._transforms = Transforms(rows, samples, fiber.spans * len(lengths))
         self.field = self._transforms.time
         self._kerr: Callable[..., int] = _kerr_one if rows == 1 else _kerr_two

@@ -26,8 +26,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def checked_threads(threads: int) -> int:
-    return checked_count(threads, "threads", 1, MOST_THREADS)
+def checked_threads(threads: int, most: int = MOST_THREADS) -> int:
+    return checked_count(threads, "threads", 1, most)
 
 
 def in_threads(

@@ -1,6 +1,6 @@
 import gzip
 import re
-import tracemalloc
+import sys
 
 import numpy as np
 import pytest
@@ -16,6 +16,7 @@ from helpers.data import (
     satisfies,
     write_alist,
 )
+from helpers.processes import ROOT, python
 
 ROWS = [[0, 1, 3, 4], [0, 2, 3, 5], [1, 2, 3, 6], [4, 7]]
 LINES = alist_lines(ROWS, 8)
@@ -144,16 +145,25 @@ def test_a_dvbs2_code_from_a_file_encodes_as_the_standard_does(tmp_path, rng):
     assert np.array_equal(code.encode(bits), standard.encode(bits))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_long_random_code_needs_no_dense_matrix(tmp_path, rng):
-    # Tracing the compiler would be slow.
-    voronoi.ldpc_code(write_alist(tmp_path / "small", gallager_rows(rng, 96), 96))
+    small = write_alist(tmp_path / "small", gallager_rows(rng, 96), 96)
+    voronoi.ldpc_code(small)  # So that the child does not compile.
     rows = gallager_rows(rng, 64800)
     path = write_alist(tmp_path / "code", rows, 64800)
-    tracemalloc.start()
+    # In a new process, since tracemalloc makes elimination's integers many times as slow.
+    script = """
+import sys
+from gnuradio import voronoi
+from helpers.memory import peak_bytes, resident_bytes
+voronoi.ldpc_code(sys.argv[1])
+before = resident_bytes()
+voronoi.ldpc_code(sys.argv[2])
+print(peak_bytes() - before)
+"""
+    growth = int(python("-c", script, small, path, cwd=ROOT / "tests").stdout)
+    assert 0 < growth < 32400 * 64800 / 8 / 3
     code = voronoi.ldpc_code(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 32400 * 64800 / 8 / 3
     assert code.k == 32402
     bits = random_bits(rng, code.k)
     word = code.encode(bits)

@@ -37,10 +37,13 @@ def hello(*settings):
     return next(waveform.framed(Framer(*settings), [b"hello"]))[0]
 
 
+def hello_digest(*settings):
+    return hashlib.sha256((hello(*settings) + 0).tobytes()).hexdigest()[:16]
+
+
 @pytest.mark.parametrize("settings", GOLDEN)
 def test_frames_are_as_released(settings):
-    digest = hashlib.sha256((hello(*settings) + 0).tobytes()).hexdigest()[:16]
-    assert digest == GOLDEN[settings]
+    assert hello_digest(*settings) == GOLDEN[settings]
 
 
 @pytest.mark.parametrize("settings", SPELT_OUT)
@@ -48,7 +51,7 @@ def test_a_frame_whose_label_has_no_shorthand_is_received(settings, monkeypatch)
     air = Air(polarisations=settings[2])
     with monkeypatch.context() as patch:
         patch.setattr(transmitter, "label_of", lambda scheme: scheme.name.lower())
-        digest = hashlib.sha256((hello(*settings) + 0).tobytes()).hexdigest()[:16]
+        digest = hello_digest(*settings)
         samples = np.hstack(list(waveform.once(Framer(*settings), Shaper(air, 14), [b"hello"])))
     assert digest == SPELT_OUT[settings]
     assert data_of(frames_in(samples, air)) == b"hello"

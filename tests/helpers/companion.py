@@ -1,5 +1,6 @@
 """Writing flowgraphs for GRC, and compiling them with the real grcc."""
 
+import importlib.util
 import os
 
 import yaml
@@ -15,6 +16,12 @@ DEFINITIONS = {
         yaml.safe_load(path.read_text()) for path in sorted((ROOT / "grc").glob("*.yml"))
     )
 }
+
+
+def compilable(flowgraphs):
+    """Not every GNU Radio has gr-uhd."""
+    has_uhd = importlib.util.find_spec("gnuradio.uhd")
+    return [path for path in flowgraphs if has_uhd or "uhd" not in path.name]
 
 
 def grc_environment(folder):

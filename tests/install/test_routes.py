@@ -1,6 +1,5 @@
 """Each way to install, from another folder, with an empty home and no PYTHONPATH."""
 
-import importlib.util
 import os
 import shutil
 import site
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers.companion import DEFINITIONS, EXAMPLES, GRCC, write_flowgraph
+from helpers.companion import DEFINITIONS, EXAMPLES, GRCC, compilable, write_flowgraph
 from helpers.flowgraphs import PREFIX
 from helpers.processes import ROOT, SOURCE, environment, python, run
 
@@ -56,9 +55,7 @@ def check_installed_copy(interpreter, place, env, folder):
     # These two cannot stand alone, and the examples have them.
     alone = [kind for kind in DEFINITIONS if not kind.endswith(("mode_chooser", "monitor"))]
     defaults = write_flowgraph(folder / "defaults.grc", [(kind, {}) for kind in alone])
-    has_uhd = importlib.util.find_spec("gnuradio.uhd")
-    examples = [path for path in EXAMPLES if has_uhd or "uhd" not in path.name]
-    run(GRCC, "-o", folder, defaults, *examples, env=env, cwd=folder)
+    run(GRCC, "-o", folder, defaults, *compilable(EXAMPLES), env=env, cwd=folder)
 
 
 def snapshot(folder):

@@ -1,6 +1,7 @@
 """Modes: their names never change, and their stored figures are those of their schemes."""
 
 import json
+import re
 import runpy
 import shutil
 from pathlib import Path
@@ -16,7 +17,6 @@ from gnuradio.voronoi.modem.formats.labels import label_of, scheme_of
 from gnuradio.voronoi.modem.transmitter import USUAL_PILOT_SPACING, Framer
 from helpers.companion import compile_flowgraph, write_flowgraph
 from helpers.processes import ROOT, python
-from release.pins import generated_calls
 
 MODES = voronoi.modes()
 RATES = [halves / 2 for halves in range(1, 21)]
@@ -167,8 +167,8 @@ def test_companion_leaves_the_back_off_to_a_mode_unless_told_otherwise(tmp_path)
         path, [("voronoi_transmitter", each | {"backoff_db": "9"}) for each in settings]
     )
     compile_flowgraph(path, tmp_path)
-    calls = generated_calls(tmp_path / "backoffs.py")
-    assert [calls[name].get("backoff_db") for name in sorted(calls)] == [None, "9", None, "9"]
+    calls = re.findall(r"voronoi.transmitter\(.*", (tmp_path / "backoffs.py").read_text())[::-1]
+    assert ["backoff_db=9" in call for call in calls] == [False, True, False, True]
 
 
 @pytest.mark.parametrize("fault", ["burst_symbols=100", "amplifier=limiter:backoff_db=4.5"])

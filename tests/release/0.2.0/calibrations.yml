@@ -1,0 +1,1 @@
+{calibration.json: calibrated.ci8}

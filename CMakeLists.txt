@@ -20,12 +20,12 @@ if(NOT python)
   message(FATAL_ERROR "No Python imports GNU Radio. Install it (apt install gnuradio), "
                       "or name its Python with -DPYTHON_EXECUTABLE=...")
 endif()
-foreach(module numba platformdirs charset_normalizer)
+foreach(module numba platformdirs bs4)
   execute_process(COMMAND "${python}" -c "import ${module}"
                   RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed)
-    string(REPLACE "_" "-" package "${module}")
-    message(SEND_ERROR "${python} has no ${package}. Install it: apt install python3-${package}, "
+    string(REPLACE "bs4" "beautifulsoup4" package "${module}")
+    message(SEND_ERROR "${python} has no ${package}. Install it: apt install python3-${module}, "
                        "or conda install ${package}")
   endif()
 endforeach()

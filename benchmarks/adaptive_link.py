@@ -161,7 +161,7 @@ def best_fixed_modes(count: int, steps: int) -> float:
         hopeful = (snrs_db > needed_snr_db(mode, DATAGRAM_BYTES) - 1.5) & (best < rate)
         if not hopeful.any():
             continue
-        samples = voronoi.transmit(pdus, mode, frames="fitted")
+        samples = voronoi.transmit(pdus, mode, frames="fitted", backoff_db=12)
         for step in np.flatnonzero(hopeful):
             heard = voronoi.receive(voronoi.awgn(samples, snrs_db[step] + LEVEL_DB, seed=int(step)))
             bits = 8 * DATAGRAM_BYTES * len(heard.pdus)

@@ -25,8 +25,8 @@ from stored import Stored
 
 from gnuradio import voronoi
 from gnuradio.voronoi.dsp.pulse import taps
-from gnuradio.voronoi.files.atomic import write_atomically
 from gnuradio.voronoi.metrics.capacity import shannon_limit_db
+from gnuradio.voronoi.support.atomic import write_atomically
 from gnuradio.voronoi.support.timing import median_speeds, on_arrays
 
 PAGE = Path(__file__).parents[1] / "docs" / "choosing.md"

@@ -1,14 +1,15 @@
 """The table of modes, catalogue/modes.json, and its copy in docs/modes.md.
 
-    ./run python benchmarks/modes.py [--again [MODE ...]] [--faults MODE]
+    ./run python benchmarks/modes.py [--again [MODE ...]] [--modem] [--faults MODE]
 
-It measures whatever the table lacks, saving after each mode; all take about 6 minutes of one core.
+It measures whatever the table lacks, saving after each mode; all take about 45 minutes of one core.
 A mode that has no scheme yet gets the best by prediction. One that has a scheme keeps it for ever.
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import json
 import logging
 import math
@@ -21,12 +22,18 @@ from pages import write_parts
 
 from gnuradio import voronoi
 from gnuradio.voronoi.catalogue.modes import TABLE
+from gnuradio.voronoi.channels.radio import Radio
 from gnuradio.voronoi.designs.hybrid import CHAINS
 from gnuradio.voronoi.designs.purposes import ranked_for
 from gnuradio.voronoi.designs.ranking import label_sizes
-from gnuradio.voronoi.files.atomic import write_atomically
+from gnuradio.voronoi.modem.air import Air
+from gnuradio.voronoi.modem.frames import Frame
+from gnuradio.voronoi.modem.payload import ByteQueue
+from gnuradio.voronoi.modem.receiver import Receiver
+from gnuradio.voronoi.modem.sending import Transmitter
 from gnuradio.voronoi.modem.transmitter import CLIP_LEVEL
 from gnuradio.voronoi.schemes.mode_names import PURPOSES, RATES, ModeName
+from gnuradio.voronoi.support.atomic import write_atomically
 
 PAGE = Path(__file__).parents[1] / "docs" / "modes.md"
 VERSION = 1
@@ -39,11 +46,19 @@ CLIPPED_SHARE, BACKOFF_STEP_DB = 1e-5, 0.5
 # These samples fall at every instant within a symbol, and none is clipped.
 PROBE = {"samples_per_symbol": 3.3, "backoff_db": 30.0}
 PROBE_DATA = "random:seed=1:frames=8"
+# Nor does it lose a frame of either kind among so many symbols, with this much to spare. The peaks
+# of the radio modes fall off the fastest.
+CLIPPED_SYMBOLS, CLIPPED_ROLL_OFFS = 2**22, (0.2, 0.05)
+SPARE_DB = {"radio": 0.5, "span": 1.0, "linear": 1.0}
+# The modem's SNR is the least, in these steps, at which at most one of so many frames is lost.
+MODEM_FRAMES, MODEM_STEP_DB = 200, 0.1
 METHOD = {
     "command": "python benchmarks/modes.py",
     **peaks.METHOD,
     "kurtosis_symbols": KURTOSIS_SYMBOLS,
     "clipped_share": CLIPPED_SHARE,
+    "clipped_symbols": CLIPPED_SYMBOLS,
+    "modem_frames": MODEM_FRAMES,
 }
 
 FAULTS = (
@@ -68,10 +83,56 @@ def best_scheme(mode: ModeName) -> str:
     return voronoi.scheme(ranked[0][1]).name
 
 
-def default_backoff_db(name: str) -> float:
+def rarely_clipped_backoff_db(name: str) -> float:
     values = np.abs(voronoi.transmit(PROBE_DATA, name, **PROBE).view(np.float32))
     spare_db = 20 * math.log10(CLIP_LEVEL / np.quantile(values, 1 - CLIPPED_SHARE))
     return BACKOFF_STEP_DB * math.ceil((PROBE["backoff_db"] - spare_db) / BACKOFF_STEP_DB)
+
+
+def lossless_backoff_db(mode: ModeName) -> float:
+    backoff_db, spare_db = rarely_clipped_backoff_db(str(mode)), SPARE_DB[mode.purpose]
+    data = np.random.default_rng(1).bytes(int(CLIPPED_SYMBOLS * mode.rate / 8))
+    for frames, roll_off in itertools.product(("fitted", "long"), CLIPPED_ROLL_OFFS):
+        while clipping_loses_frames(str(mode), data, frames, roll_off, backoff_db - spare_db):
+            backoff_db += BACKOFF_STEP_DB
+    return backoff_db
+
+
+def clipping_loses_frames(
+    name: str, data: bytes, frames: str, roll_off: float, backoff_db: float
+) -> bool:
+    sender = Transmitter(name, Air(roll_off=roll_off), backoff_db=backoff_db, frames=frames)
+    for _ in sender.once([data]):
+        pass
+    return sender.loses_frames
+
+
+def modem_snr_db(name: str, backoff_db: float, ideal_db: float) -> float:
+    """With the blocks' defaults: a burst for each long frame, and the radio's small offsets."""
+    sender, queue = Transmitter(name, Air(), backoff_db=backoff_db), ByteQueue()
+    queue.add(np.random.default_rng(1).bytes(MODEM_FRAMES * sender.framer.capacity))
+    bursts = [
+        sender.frame(queue.take(sender.framer.capacity), is_last=False, ends_burst=True)
+        for _ in range(MODEM_FRAMES)
+    ]
+
+    def works(snr_db: float) -> bool:
+        channel, receiver = Radio(tx_backoff_db=backoff_db).channel(snr_db, 1), Receiver(Air())
+        good = 0
+        for earlier, burst in enumerate([*bursts, np.zeros_like(bursts[0])]):
+            events = receiver.push(channel.push(burst))
+            good += sum(isinstance(event, Frame) and event.ok for event in events)
+            if good < earlier - 1:
+                return False
+        return True
+
+    steps = itertools.count(math.ceil(ideal_db / MODEM_STEP_DB))
+    return next(snr_db for step in steps if works(snr_db := round(step * MODEM_STEP_DB, 1)))
+
+
+def modem_figures(mode: ModeName, ideal_db: float) -> Row:
+    backoff_db = lossless_backoff_db(mode)
+    return {"backoff_db": backoff_db, "modem_snr_db": modem_snr_db(str(mode), backoff_db, ideal_db)}
 
 
 def waveform_figures(name: str) -> Row:
@@ -81,7 +142,6 @@ def waveform_figures(name: str) -> Row:
         "bits_per_symbol": round(scheme.rate, 4),
         "peak_db": round(peaks.levels_of(scheme).peak_db, 2),
         "kurtosis": round(float(np.mean(powers**2) / np.mean(powers) ** 2), 3),
-        "backoff_db": default_backoff_db(name),
     }
 
 
@@ -102,6 +162,7 @@ def table(rows: list[Row]) -> str:
     columns = {
         "Mode": "`{name}`",
         "SNR, dB": "{snr_db:.2f}",
+        "Modem, dB": "{modem_snr_db:.1f}",
         "Saturated, dB": "{saturated_snr_db:.2f}",
         "Peaks, dB": "{peak_db:.1f}",
         "Back-off, dB": "{backoff_db:g}",
@@ -136,6 +197,7 @@ def print_faults(name: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--again", nargs="*", metavar="MODE", help="measure these again, or all")
+    parser.add_argument("--modem", action="store_true", help="again, only the modem's figures")
     parser.add_argument("--faults", metavar="MODE", help="only count its lost frames on bad radios")
     given = parser.parse_args()
     logging.disable(logging.WARNING)  # Frames are meant to fail here.
@@ -147,7 +209,9 @@ def main() -> None:
         name = str(mode)
         row = rows.get(name) or {"name": name, "scheme": best_scheme(mode)}
         if "snr_db" not in row or given.again == [] or name in (given.again or ()):
-            rows[name] = row | measured(mode, row["scheme"])
+            if "snr_db" not in row or not given.modem:
+                row |= measured(mode, row["scheme"])
+            rows[name] = row | modem_figures(mode, row["snr_db"])
             print(rows[name], flush=True)
             save(rows)
     tables = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from gnuradio.voronoi.files.atomic import write_atomically
+from gnuradio.voronoi.support.atomic import write_atomically
 
 
 def write_parts(page: Path, script: str, parts: dict[str, str]) -> None:

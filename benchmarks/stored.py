@@ -7,7 +7,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gnuradio.voronoi.files.atomic import write_atomically
+from gnuradio.voronoi.support.atomic import write_atomically
 
 FORMAT = 1
 

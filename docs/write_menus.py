@@ -1,8 +1,9 @@
-"""Write the menus of schemes into grc/, and derive the definitions of the link's two ends.
+"""Write the menus of schemes, constellations and codes into grc/.
 
 ./run python docs/write_menus.py
 
-Run it after a change to the table of modes, to catalogue/menus.py, or to a file in `SUCCESSORS`.
+Run it after a change to the table of modes, or to catalogue/menus.py. A menu is a parameter of its
+own beside the typed name, because the Qt front end of GRC cannot edit one that is both.
 """
 
 from __future__ import annotations
@@ -12,18 +13,10 @@ from pathlib import Path
 
 from gnuradio.voronoi.catalogue import menus
 from gnuradio.voronoi.catalogue.modes import modes
+from gnuradio.voronoi.codes import standard_names
 
 FOLDER = Path(__file__).parents[1] / "grc"
 _COLUMNS = 100
-
-# A flowgraph may leave out a parameter, so a released default can never change. These blocks'
-# defaults leave bit errors. They stay out of GRC's list, in which copies with better ones stand.
-SUCCESSORS = {
-    "encoder": "link_encoder",
-    "decoder": "link_decoder",
-    "mlcm_decoder": "link_mlcm_decoder",
-}
-_BETTER_DEFAULTS = {"scheme": "radio-5", "snr_db": '"auto"'}
 
 Menu = dict[str, str]  # Each value's label.
 
@@ -32,28 +25,24 @@ def _bare(*names: str) -> Menu:
     return {name: name for name in names}
 
 
-def scheme_menus() -> dict[str, Menu]:
-    """By the block, for its parameter `scheme`."""
-    every_mode = menus.mode_labels()
-    multilevel_modes = {
-        name: label for name, label in every_mode.items() if ":hybrid" in modes()[name].scheme
-    }
-    shared = {menus.SCHEME_VARIABLE: "As in the Scheme block"}
+def block_menus() -> dict[str, Menu]:
+    ideal, through_modem = menus.mode_labels(through_modem=False), menus.mode_labels()
+    multilevel = {name: label for name, label in ideal.items() if ":hybrid" in modes()[name].scheme}
     error_free = _bare(*(f"{name}:outer=auto" for name in menus.HYBRID_SCHEMES))
     hybrid = _bare(*menus.HYBRID_SCHEMES)
     papers = hybrid | _bare(*menus.BICM_SCHEMES)
-    everything = every_mode | error_free | papers | _bare(*menus.OTHER_SCHEMES)
+    others = error_free | papers | _bare(*menus.OTHER_SCHEMES)
+    codes = [name for length in (64800, 32400, 16200) for name in standard_names(length)]
+    codes += ["nr-800-1200", "nr-3840-19200", "nr-8448-16896"]
+    mapping = ("mapper", "demapper", "soft_demapper", "uncoded_demapper")
     return {
-        "scheme": everything,
-        "encoder": shared | everything,
-        "decoder": shared | everything,
-        "mlcm_decoder": shared | multilevel_modes | error_free | hybrid,
-        "transmitter": shared | every_mode | papers,
-        # GRC takes the first entry in place of an empty default.
-        "receiver": _bare("E8-24:hybrid") | shared | every_mode | papers,
-        "fiber_channel": shared | every_mode | papers,
-        "spread_dimensions": shared | every_mode | papers,
-        "gather_dimensions": shared | every_mode | papers,
+        "scheme": through_modem | others,
+        "link_encoder": ideal | others,
+        "link_decoder": ideal | others,
+        "link_mlcm_decoder": multilevel | error_free | hybrid,
+        "transmitter": through_modem | papers,
+        **dict.fromkeys(mapping, _bare(*menus.CONSTELLATIONS)),
+        **dict.fromkeys(("ldpc_encoder", "ldpc_decoder"), _bare(*codes)),
     }
 
 
@@ -68,32 +57,18 @@ def _yaml_list(key: str, words: list[str]) -> str:
 
 
 def _with_menu(text: str, menu: Menu) -> str:
+    menu = {"": "As typed", **menu}
     lists = _yaml_list("options", list(menu)) + _yaml_list("option_labels", list(menu.values()))
-    place = r"(-   id: scheme\n    label: .*\n.*\n    default: .*\n)(?:    option.*\n| {8}.*\n)*"
+    place = r"(-   id: \w+_menu\n.*\n.*\n    default: .*\n)(?:    option.*\n| {8}.*\n)*"
     return re.sub(place, lambda found: found[1] + lists, text, count=1)
-
-
-def _successor(text: str, block: str) -> str:
-    head = (
-        f"# Written by docs/write_menus.py from voronoi_{block}.block.yml. Edit that file.\n"
-        f"id: voronoi_{SUCCESSORS[block]}\ncategory: '[Voronoi]/Links'\n"
-    )
-    text = head + text[text.index("label: ") :]
-    for key, default in _BETTER_DEFAULTS.items():
-        text = re.sub(rf"(-   id: {key}\n.*\n.*\n    default: ).*", rf"\1'{default}'", text)
-    return text
 
 
 def definitions() -> dict[Path, str]:
     """What each file should hold."""
-    texts = {}
-    for block, menu in scheme_menus().items():
-        path = FOLDER / f"voronoi_{block}.block.yml"
-        texts[path] = _with_menu(path.read_text(encoding="utf-8"), menu)
-        if block in SUCCESSORS:
-            copy = FOLDER / f"voronoi_{SUCCESSORS[block]}.block.yml"
-            texts[copy] = _successor(texts[path], block)
-    return texts
+    paths = {FOLDER / f"voronoi_{block}.block.yml": menu for block, menu in block_menus().items()}
+    return {
+        path: _with_menu(path.read_text(encoding="utf-8"), menu) for path, menu in paths.items()
+    }
 
 
 if __name__ == "__main__":

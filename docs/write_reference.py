@@ -31,11 +31,11 @@ from gnuradio.voronoi.channels.testbed import Testbed
 from gnuradio.voronoi.channels.transceiver import Transceiver
 from gnuradio.voronoi.fiber.description import FiberLink
 from gnuradio.voronoi.fiber.spans import Fiber
-from gnuradio.voronoi.files.atomic import write_atomically
 from gnuradio.voronoi.links.amplifier import AmplifierLink
 from gnuradio.voronoi.links.modem import ModemLink
 from gnuradio.voronoi.links.optical import OpticalLink
 from gnuradio.voronoi.links.testbed import TestbedLink
+from gnuradio.voronoi.support.atomic import write_atomically
 
 DOCS = Path(__file__).parent
 PACKAGE = Path(voronoi.__file__).parent

@@ -40,7 +40,7 @@ documentation: |-
     Adds white Gaussian noise with its full tails, which the stock Channel Model cuts off.
 
     Input
-    - symbols: taken to have unit power; it is not measured.
+    - symbols: taken to have unit power; it is not measured. A Voronoi Transmitter that chooses its own back-off tags its samples with their level, and the noise follows that.
     - snr (optional message): a new SNR in dB, as a number, a pair or a dictionary with the key snr_db.
 
     Output

@@ -8,8 +8,6 @@ parameters:
     label: Link
     dtype: string
     default: 'single'
-    options: ['voronoi_fiber_0', 'single', 'standard:pilot_spacing=32', 'mirani']
-    option_labels: [As in the Fiber block, 'One channel, 800 km', 'Five channels, 800 km', 'Mirani et al., 6400 km']
 -   id: launch_dbm
     label: Launch Power (dBm)
     dtype: real
@@ -51,7 +49,7 @@ documentation: |-
     - pol: item i matches input item i.
 
     Parameters
-    - Link: the same in all blocks of the link, so add a Fiber block and choose that. Or type a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100.
+    - Link: the same in all blocks of the link, so add a Fiber block and type its ID, voronoi_fiber_0. Or type a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100.
     - Launch Power: of one channel, over both polarisations.
     - Threads: up to one for each polarisation. The output does not depend on it.
 

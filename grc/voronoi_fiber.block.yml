@@ -56,7 +56,7 @@ templates:
     var_make: self.${id} = ${id} = 'single:spans={}:span_km={}:dispersion_ps_nm_km={}:noise_figure_db={}:loss_db_km={}:gamma_per_w_km={}:symbol_rate_gbd={}:channels={}:{}'.format(${spans}, ${span_km}, ${dispersion}, ${noise_figure_db}, ${loss_db_km}, ${gamma}, ${symbol_rate_gbd}, ${channels}, ${keys}).rstrip(':')
 
 documentation: |-
-    A variable that describes a fiber link for all of its blocks. It has no ports. As the Link of each, choose "As in the Fiber block"; if you change its ID, type that there. The link has two polarisations, and one pilot in 32 symbols.
+    A variable that describes a fiber link for all of its blocks. It has no ports. As the Link of each, type this block's ID. The link has two polarisations, and one pilot in 32 symbols.
 
     Parameters
     - Spans: each is followed by an amplifier that makes up its loss.

@@ -8,12 +8,10 @@ parameters:
     label: Lowest Mode
     dtype: string
     default: 'radio-0.5'
-    options: ['radio-0.5', 'radio-1', 'radio-2', 'radio-3']
 -   id: highest
     label: Highest Mode
     dtype: string
     default: 'radio-10'
-    options: ['radio-4', 'radio-6', 'radio-8', 'radio-10']
 -   id: margin_db
     label: Margin (dB)
     dtype: real
@@ -72,10 +70,10 @@ documentation: |-
     - received (optional message): the far application's PDUs.
 
     Parameters
-    - Lowest Mode: that of the reports, and the one to start in and to fall back to.
+    - Lowest Mode: such as radio-0.5. It is that of the reports, and the one to start in and to fall back to.
     - Highest Mode: of the same purpose as the lowest.
     - Margin: above the SNR at which 9 frames of 10 arrive. Losses that the SNR does not explain widen it.
-    - Interval: between reports. Make it the time of 20000 symbols or more.
-    - Time-out: with no report for so long, it falls back.
+    - Interval: the least time between reports. On a slow link they come less often, so that they take about 6 % of the air.
+    - Time-out: with no report for so long, it falls back. It grows in step with the interval.
 
 file_format: 1

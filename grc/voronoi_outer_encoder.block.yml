@@ -8,8 +8,6 @@ parameters:
     label: Inner Scheme
     dtype: string
     default: 'E8-24:hybrid'
-    options: ['E8-24:hybrid', 'E8-32:hybrid', 'E8-40:hybrid', 'E8-48:hybrid', 'Leech-72:hybrid',
-        'Leech-96:hybrid', 'Leech-120:hybrid', 'Leech-144:hybrid', 'QAM-64:hybrid', 'QAM-64:bicm']
 -   id: strength
     label: Strength
     dtype: string

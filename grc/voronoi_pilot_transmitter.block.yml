@@ -8,8 +8,6 @@ parameters:
     label: Link
     dtype: string
     default: 'single'
-    options: ['voronoi_fiber_0', 'single', 'standard:pilot_spacing=32', 'mirani']
-    option_labels: [As in the Fiber block, 'One channel, 800 km', 'Five channels, 800 km', 'Mirani et al., 6400 km']
 
 inputs:
 -   label: lane
@@ -40,7 +38,7 @@ documentation: |-
     - pol: the waveform at the link's sample rate and unit power. It starts and ends with a silence, for the dispersed pulses to spread into.
 
     Parameters
-    - Link: the same in all blocks of the link, so add a Fiber block and choose that. Or type a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100.
+    - Link: the same in all blocks of the link, so add a Fiber block and type its ID, voronoi_fiber_0. Or type a preset (single, standard or mirani) and the keys that differ, as in single:spans=20:linewidth_khz=100.
 
     Example: fiber_link.grc
 

@@ -12,16 +12,10 @@ parameters:
     label: Keys
     dtype: string
     default: 'testbed'
-    options:
-    - 'testbed'
-    - 'testbed:dac_bits=8:driver_ghz=25:drive_vpi=0.5:linewidth_khz=100:scope_bits=8'
-    - 'testbed:reflection_db=-20:reflection_ps=400'
-    - 'testbed:y_delay_ps=5000:rotation_rad_s=3e5'
 -   id: polarisations
     label: Polarisations
     dtype: int
     default: '2'
-    options: ['1', '2']
 -   id: seed
     label: Seed
     dtype: raw
@@ -54,14 +48,14 @@ documentation: |-
     A coherent optical testbed for the modem's samples: DAC, driver, reflections, modulator, lasers, skew, turning polarisation, PDL, dispersion, ASE and oscilloscope.
 
     Input
-    - pol: one port for each polarisation: one from the Transmitter, or two as gr_voronoi tx writes them. By default 32 GBd at 92 GS/s, which is 2.875 samples per symbol. If their back-off is not 12 dB, give the key tx_backoff_db.
+    - pol: one port for each polarisation: one from the Transmitter, or two as gr_voronoi tx writes them. By default 32 GBd at 92 GS/s, which is 2.875 samples per symbol. If they have no Transmitter's tags and their back-off is not 12 dB, give the key tx_backoff_db.
 
     Output
     - pol: at the same level and the oscilloscope's rate. By default 80 GS/s, which is 2.5 samples per symbol.
 
     Parameters
     - SNR: Es/N0 of the light against the ASE. With two polarisations at 32 GBd the OSNR is 4.08 dB more. It can be changed while running.
-    - Keys: the faults, as KEY=VALUE with colons between; docs/reference/links.md lists them. With none there are only noise and small offsets.
+    - Keys: the faults, as KEY=VALUE with colons between; docs/reference/links.md lists them. An example is testbed:driver_ghz=25:linewidth_khz=100. With none there are only noise and small offsets.
     - Polarisations: one or two.
     - Seed: the same seed gives the same noise. None gives new noise on each run.
 

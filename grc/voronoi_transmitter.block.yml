@@ -4,26 +4,26 @@ category: '[Voronoi]/Modem'
 flags: [python]
 
 parameters:
--   id: scheme
-    label: Scheme
-    dtype: string
-    default: 'E8-24:hybrid'
-    options: ['voronoi_scheme_0', 'radio-0.5', 'radio-1', 'radio-1.5', 'radio-2', 'radio-2.5',
-        'radio-3', 'radio-3.5', 'radio-4', 'radio-4.5', 'radio-5', 'radio-5.5', 'radio-6',
-        'radio-6.5', 'radio-7', 'radio-7.5', 'radio-8', 'radio-8.5', 'radio-9', 'radio-9.5',
-        'radio-10', 'span-0.5', 'span-1', 'span-1.5', 'span-2', 'span-2.5', 'span-3', 'span-3.5',
-        'span-4', 'span-4.5', 'span-5', 'span-5.5', 'span-6', 'span-6.5', 'span-7', 'span-7.5',
-        'span-8', 'span-8.5', 'span-9', 'span-9.5', 'span-10', 'linear-0.5', 'linear-1',
-        'linear-1.5', 'linear-2', 'linear-2.5', 'linear-3', 'linear-3.5', 'linear-4', 'linear-4.5',
-        'linear-5', 'linear-5.5', 'linear-6', 'linear-6.5', 'linear-7', 'linear-7.5', 'linear-8',
-        'linear-8.5', 'linear-9', 'linear-9.5', 'linear-10', 'E8-24:hybrid', 'E8-32:hybrid',
-        'E8-40:hybrid', 'E8-48:hybrid', 'BW16-76:hybrid', 'BW16-92:hybrid', 'Leech-72:hybrid',
-        'Leech-96:hybrid', 'Leech-120:hybrid', 'Leech-144:hybrid', 'QAM-64:hybrid',
-        'QAM-256:hybrid', 'QAM-1024:hybrid', 'QAM-4096:hybrid', 'E8-24:bicm', 'E8-32:bicm',
-        'E8-40:bicm', 'E8-48:bicm', 'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm',
-        'Leech-96:bicm', 'Leech-120:bicm', 'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm',
-        'QAM-1024:bicm', 'QAM-4096:bicm']
-    option_labels: ['As in the Scheme block', 'Radio, 0.5 bit/symbol, needs -3.0 dB',
+-   id: scheme_menu
+    label: Scheme Menu
+    dtype: enum
+    default: ''
+    options: ['', 'radio-0.5', 'radio-1', 'radio-1.5', 'radio-2', 'radio-2.5', 'radio-3',
+        'radio-3.5', 'radio-4', 'radio-4.5', 'radio-5', 'radio-5.5', 'radio-6', 'radio-6.5',
+        'radio-7', 'radio-7.5', 'radio-8', 'radio-8.5', 'radio-9', 'radio-9.5', 'radio-10',
+        'span-0.5', 'span-1', 'span-1.5', 'span-2', 'span-2.5', 'span-3', 'span-3.5', 'span-4',
+        'span-4.5', 'span-5', 'span-5.5', 'span-6', 'span-6.5', 'span-7', 'span-7.5', 'span-8',
+        'span-8.5', 'span-9', 'span-9.5', 'span-10', 'linear-0.5', 'linear-1', 'linear-1.5',
+        'linear-2', 'linear-2.5', 'linear-3', 'linear-3.5', 'linear-4', 'linear-4.5', 'linear-5',
+        'linear-5.5', 'linear-6', 'linear-6.5', 'linear-7', 'linear-7.5', 'linear-8', 'linear-8.5',
+        'linear-9', 'linear-9.5', 'linear-10', 'E8-24:hybrid', 'E8-32:hybrid', 'E8-40:hybrid',
+        'E8-48:hybrid', 'BW16-76:hybrid', 'BW16-92:hybrid', 'Leech-72:hybrid', 'Leech-96:hybrid',
+        'Leech-120:hybrid', 'Leech-144:hybrid', 'QAM-64:hybrid', 'QAM-256:hybrid',
+        'QAM-1024:hybrid', 'QAM-4096:hybrid', 'E8-24:bicm', 'E8-32:bicm', 'E8-40:bicm',
+        'E8-48:bicm', 'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm',
+        'Leech-120:bicm', 'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm',
+        'QAM-4096:bicm']
+    option_labels: ['As typed', 'Radio, 0.5 bit/symbol, needs -3.0 dB',
         'Radio, 1 bit/symbol, needs 0.7 dB', 'Radio, 1.5 bit/symbol, needs 3.8 dB',
         'Radio, 2 bit/symbol, needs 5.9 dB', 'Radio, 2.5 bit/symbol, needs 7.8 dB',
         'Radio, 3 bit/symbol, needs 9.8 dB', 'Radio, 3.5 bit/symbol, needs 12.3 dB',
@@ -60,6 +60,11 @@ parameters:
         'E8-48:bicm', 'BW16-76:bicm', 'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm',
         'Leech-120:bicm', 'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm',
         'QAM-4096:bicm']
+-   id: scheme
+    label: Scheme
+    dtype: string
+    default: 'radio-5'
+    hide: ${ 'all' if scheme_menu else 'none' }
 -   id: frames
     label: Frames
     dtype: enum
@@ -92,18 +97,17 @@ parameters:
     default: 'own'
     options: ['own', 'given']
     option_labels: [Its own, As given]
-    hide: ${ 'part' if frames == 'long' else 'all' }
+    hide: part
 -   id: backoff_db
     label: Back-off (dB)
-    dtype: real
-    default: '12.0'
+    dtype: raw
+    default: 'None'
     # Never 'all': that would rebuild the dialog while a scheme is typed, and lose the text.
-    hide: ${ 'part' if backoff_of_mode == 'own' and str(scheme).strip().lower().startswith(('radio', 'span', 'linear')) else 'none' }
+    hide: ${ 'part' if backoff_of_mode == 'own' and str(scheme_menu or scheme).strip().lower().startswith(('radio', 'span', 'linear')) else 'none' }
 -   id: pilot_spacing
     label: Pilot Spacing
     dtype: int
     default: '64'
-    options: ['8', '16', '32', '64', '128']
     hide: part
 -   id: timeout
     label: Time-out (s)
@@ -138,7 +142,7 @@ parameters:
 -   id: backlog_bytes
     label: Backlog (bytes)
     dtype: int
-    default: '2**30'
+    default: '2**24'
     hide: ${ 'part' if data == 'pdus' else 'all' }
 -   id: other_schemes
     label: Other Schemes
@@ -154,7 +158,7 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: '1.0'
-    hide: ${ 'none' if carrier else 'part' }
+    hide: ${ 'none' if carrier or calibration else 'part' }
 
 inputs:
 -   label: bytes
@@ -174,17 +178,17 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ voronoi._is_valid.scheme_and_frames(scheme, frames) }
-- ${ voronoi._is_valid.modem_scheme(scheme) }
+- ${ voronoi._is_valid.scheme_and_frames(scheme_menu or scheme, frames) }
+- ${ voronoi._is_valid.modem_scheme(scheme_menu or scheme) }
 - ${ voronoi._is_valid.samples_per_symbol_and_roll_off(samples_per_symbol, roll_off) }
 - ${ voronoi._is_valid.backoff_db(backoff_db) }
 - ${ voronoi._is_valid.pilot_spacing(pilot_spacing) }
 - ${ voronoi._is_valid.timeout(timeout) }
 - ${ voronoi._is_valid.mode_and_length_tag(mode, length_tag) }
 - ${ voronoi._is_valid.burst_multiple(burst_multiple) }
-- ${ voronoi._is_valid.beam_of_scheme(scheme, beam) }
+- ${ voronoi._is_valid.beam_of_scheme(scheme_menu or scheme, beam) }
 - ${ voronoi._is_valid.threads(threads) }
-- ${ voronoi._is_valid.calibration(calibration) }
+- ${ voronoi._is_valid.calibration(calibration, samples_per_symbol, roll_off, sample_rate) }
 - ${ voronoi._is_valid.backlog_bytes(backlog_bytes) }
 - ${ voronoi._is_valid.other_schemes(other_schemes) }
 - ${ voronoi._is_valid.sample_rate(sample_rate) }
@@ -192,9 +196,9 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.transmitter(${scheme}, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, ${ '' if backoff_of_mode == 'own' and str(scheme()).strip().lower().startswith(('radio', 'span', 'linear')) else 'backoff_db=' + backoff_db + ', ' }pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate})
+    make: voronoi.transmitter(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme }, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, backoff_db=${ None if backoff_of_mode == 'own' and (str(scheme_menu) or str(scheme())).strip().lower().startswith(('radio', 'span', 'linear')) else backoff_db }, pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate})
     callbacks:
-    - set_scheme(${scheme})
+    - set_scheme(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme })
 
 documentation: |-
     A whole transmitter for a radio or a waveform generator: outer code, scheme, frames with a preamble, header, pilots and CRC, and pulse shaping. Voronoi Receiver or gr_voronoi rx takes its output. When the input ends, a last frame says so.
@@ -205,28 +209,29 @@ documentation: |-
     - scheme (optional message): the name of the scheme for the frames to come, as a symbol, a pair, or a dictionary with the key scheme.
 
     Output
-    - samples: baseband, with I and Q within a full scale of -1 to 1. Values beyond 127/128 are clipped and counted, and it warns if that loses frames.
+    - samples: baseband, with I and Q within a full scale of -1 to 1. Values beyond 127/128 are clipped and counted, and it warns if that loses frames. The tag backoff_db marks each change of level, which our channel blocks follow.
 
     Parameters
-    - Scheme: pick one or type any other. It gets outer=auto unless it has the key outer. Short codes, as in E8-24:hybrid:2/3short, give a quarter of the latency. It can change while the flowgraph runs.
+    - Scheme Menu: pick a usual scheme, or leave it at "As typed" to type any below.
+    - Scheme: a mode such as radio-7, any other name, or the ID of a Voronoi Scheme block. It gets outer=auto unless it has the key outer. Short codes, as in E8-24:hybrid:2/3short, give a quarter of the latency. It can change while the flowgraph runs.
     - Frames: Long ones have one length. Fitted ones are as short as their data allow, take a mode such as radio-5 as the scheme, and send PDUs with no time-out.
     - Data: a stream of bytes, or PDUs.
     - Samples per Symbol: any number above 1 + roll-off, up to 256.
     - Roll-off: of the root-raised-cosine pulse, from 0.01 to 1.
-    - Mode: Burst tags each frame with tx_sob and tx_eob, which gr-uhd honours, and sends nothing between frames. Continuous sends idle frames while there are no data, so a radio or a throttle must set its pace.
-    - Back-off of a Mode: a mode such as radio-7 has its own, which suits its peaks. In fitted frames it is 12 dB, or 14 for a linear mode.
-    - Back-off: how far the RMS of I and of Q lies below full scale. It is ignored where a mode takes its own.
-    - Pilot Spacing: one symbol in this many is a pilot. Take fewer for strong phase noise.
+    - Mode: Burst tags each frame with tx_sob and tx_eob, which gr-uhd honours, and sends nothing between frames. Continuous sends idle frames while there are no data, so a radio or a throttle must set its pace. It ends with 65536 zeros, so that a sound card plays the last frame.
+    - Back-off of a Mode: a mode such as radio-7 has its own, which suits its peaks in both kinds of frame.
+    - Back-off: how far the RMS of I and of Q lies below full scale. None is the scheme's own, at which clipping loses no frame. A number is ignored where a mode takes its own.
+    - Pilot Spacing: one symbol in 8, 16, 32, 64 or 128 is a pilot. Take fewer for strong phase noise.
     - Time-out: how long data wait for their frame to fill, in burst mode.
     - Length Tag: in burst mode, the key of a tag with each burst's length; empty for none. gr-soapy ends a burst only by such a tag, so give its sink the same key.
-    - Burst Multiple: zeros fill each burst, or the end of a continuous stream, up to a multiple of this many samples. A HackRF sends only full buffers of 131072.
+    - Burst Multiple: zeros fill each burst, or the end of a continuous stream, up to a multiple of this many samples. A HackRF sends only full buffers of 131072, and a Pluto of 32768.
     - Beam: for a trellis with cost=peak or cost=steady, how many sequences its search keeps, from 1 to 1024; None is the default. No receiver needs to know.
     - Threads: for that search. The output does not depend on it.
-    - Calibration: a file from gr_voronoi calibrate, measured at this sample rate and gain, to pre-emphasise and predistort by; empty for none.
-    - Backlog: of PDUs that may wait. Further ones are dropped and counted. For IP, take what the link sends in a few tenths of a second.
+    - Calibration: a file from gr_voronoi calibrate, measured at this gain, to pre-emphasise and predistort by; empty for none.
+    - Backlog: the memory that waiting PDUs may take, each with 160 bytes beside its data. Further ones are dropped and counted. For IP, take what the link sends in a few tenths of a second.
     - Other Schemes: a list of names, to compile for long frames now, so that a change to them is prompt. Fitted frames have every mode ready.
     - Carrier: shifts the signal, as off a radio's DC notch. For a sound card, follow it with Complex To Real, and keep the signal above 0 Hz.
-    - Sample Rate: serves only as the carrier's unit.
+    - Sample Rate: the carrier's unit, and the rate to which a calibration is moved. 1 stands for the rate that it was measured at.
 
     Example: first_link.grc
 

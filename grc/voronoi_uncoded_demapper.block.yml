@@ -4,15 +4,25 @@ category: '[Voronoi]/Stages'
 flags: [python]
 
 parameters:
--   id: constellation
-    label: Constellation
-    dtype: string
-    default: 'E8-24'
-    options: ['E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
+-   id: constellation_menu
+    label: Constellation Menu
+    dtype: enum
+    default: ''
+    options: ['', 'E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
         'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512',
         'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24',
         'Trellis8-12', 'Trellis256-6', 'Trellis256-7', 'Trellis256-8', 'Trellis256-10',
         'Trellis256-12']
+    option_labels: ['As typed', 'E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92',
+        'Leech-72', 'Leech-96', 'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024',
+        'QAM-4096', 'QAM-512', 'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187',
+        'ScaledE8-24', 'ScaledLeech-24', 'Trellis8-12', 'Trellis256-6', 'Trellis256-7',
+        'Trellis256-8', 'Trellis256-10', 'Trellis256-12']
+-   id: constellation
+    label: Constellation
+    dtype: string
+    default: 'E8-24'
+    hide: ${ 'all' if constellation_menu else 'none' }
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -21,12 +31,10 @@ parameters:
     label: Labeling
     dtype: string
     default: 'hybrid'
-    options: ['hybrid', 'hybrid:1,2', 'sp']
 -   id: llr
     label: LLR Rule
     dtype: string
     default: 'exact'
-    options: ['exact', 'maxlog', 'ball']
     hide: part
 -   id: detector
     label: Detector
@@ -53,12 +61,12 @@ outputs:
 
 asserts:
 - ${ voronoi._is_valid.snr_db(snr_db) }
-- ${ voronoi._is_valid.multilevel_labeling(constellation, labeling) }
+- ${ voronoi._is_valid.multilevel_labeling(constellation_menu or constellation, labeling) }
 - ${ voronoi._is_valid.llr_rule(llr) }
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.uncoded_demapper(${constellation}, ${snr_db}, labeling=${labeling}, llr=${llr}, detector='${detector}')
+    make: voronoi.uncoded_demapper(${ repr(str(constellation_menu)) if str(constellation_menu) else constellation }, ${snr_db}, labeling=${labeling}, llr=${llr}, detector='${detector}')
     callbacks:
     - set_snr_db(${snr_db})
 
@@ -74,7 +82,8 @@ documentation: |-
     - bits: the last level of each label.
 
     Parameters
-    - Constellation: A shaping lattice and bits per point, such as E8-24; a trellis's states and bits per symbol, such as Trellis256-12; or QAM, such as QAM-64. Pick one or type any other, such as D4-13:indexing=feng or Custom:generator=my.txt.
+    - Constellation Menu: pick a usual constellation, or leave it at "As typed" to type any below.
+    - Constellation: A shaping lattice and bits per point, such as E8-24; a trellis's states and bits per symbol, such as Trellis256-12; or QAM, such as QAM-64. Other examples are D4-13:indexing=feng and Custom:generator=my.txt.
     - SNR: Es/N0 per symbol, from -50 to 150 dB. It can be changed while running.
     - Labeling: the mapper's. It must have more than one level.
     - LLR Rule: exact, with a Gaussian prior for Voronoi constellations; maxlog, with no prior; or ball, the papers' max-log over a Euclidean ball. ball:6,20 sets its R^2 and r.

@@ -19,12 +19,7 @@ MODEM += ("qt_adaptive_link", "udp_link", "sound_card", "uhd_ip_station")
 
 
 def test_every_example_has_a_test():
-    assert {path.stem for path in EXAMPLES} == {
-        *HEADLESS,
-        "first_link",
-        "qt_amplifier",
-        *MODEM
-    }
+    assert {path.stem for path in EXAMPLES} == {*HEADLESS, "first_link", "qt_amplifier", *MODEM}
 
 
 def counts(*command):

@@ -74,4 +74,4 @@ def test_a_later_gnu_radio_gets_the_blocks_and_each_missing_library_is_named(
     printed = capsys.readouterr()
     assert json.loads(printed.out)["python_has_numba"]
     assert (tmp_path / "state/voronoi_receiver.block.yml").is_file()
-    assert "apt install python3-platformdirs python3-charset-normalizer" in printed.err
+    assert "apt install python3-platformdirs python3-bs4" in printed.err

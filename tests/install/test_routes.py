@@ -122,14 +122,12 @@ def test_cmake_gives_blocks_that_grc_finds(clone, venv, env, tmp_path):
 def test_cmake_names_each_library_that_is_missing(tmp_path):
     lacking = tmp_path / "python3"
     lacking.write_text(
-        '#!/bin/sh\ncase "$2" in "import "[npc]*) exit 1;; esac\necho -n "/usr;lib"\n'
+        '#!/bin/sh\ncase "$2" in "import "[npb]*) exit 1;; esac\necho -n "/usr;lib"\n'
     )
     lacking.chmod(0o755)
     words = ["-S", ROOT, "-B", tmp_path / "build", f"-DPYTHON_EXECUTABLE={lacking}"]
     said = run(shutil.which("cmake"), *words, status=1).stderr
-    assert all(
-        f"python3-{name}" in said for name in ("numba", "platformdirs", "charset-normalizer")
-    )
+    assert all(f"python3-{name}" in said for name in ("numba", "platformdirs", "bs4"))
 
 
 def test_the_mathematics_works_without_gnu_radio_and_a_block_says_what_it_needs():
@@ -176,7 +174,7 @@ class TestRunScript:
         said, called = attempt("conda", "apt-get").splitlines()
         assert "installing GNU Radio from conda-forge" in said
         assert called.startswith("called conda create") and "gnuradio-core" in called
-        assert "numba platformdirs charset-normalizer" in called
+        assert "numba platformdirs beautifulsoup4" in called
         assert "called micromamba" in attempt("micromamba")
 
     def test_without_conda_it_uses_apt_or_prints_the_line(self, attempt):

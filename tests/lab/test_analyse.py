@@ -11,7 +11,8 @@ import scipy.special
 from gnuradio import voronoi
 from gnuradio.voronoi import cli
 from gnuradio.voronoi.lab import row as rows
-from gnuradio.voronoi.lab.folder import axis_from_names, axis_from_table
+from gnuradio.voronoi.lab.axis_names import axis_from_names
+from gnuradio.voronoi.lab.axis_table import axis_from_table
 from gnuradio.voronoi.lab.sent import Hints, read_sent
 from gnuradio.voronoi.modem.transmitter import Framer
 from helpers.processes import ROOT

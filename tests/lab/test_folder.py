@@ -1,6 +1,6 @@
 import pytest
 
-from gnuradio.voronoi.lab.folder import axis_from_table
+from gnuradio.voronoi.lab.axis_table import axis_from_table
 
 
 def read(text, tmp_path):

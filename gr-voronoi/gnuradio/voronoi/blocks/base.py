@@ -28,7 +28,8 @@ _BUFFER_FRAMES = 4
 
 Owner = TypeVar("Owner")
 
-_kept_for_good: set[Block] = set()
+# Blocks of which we know no flowgraph that would keep them alive.
+_kept: set[Any] = set()
 
 announce_compiling()
 
@@ -85,6 +86,18 @@ def weakly(method: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *arguments: reference()(*arguments)
 
 
+class Runs:
+    """Tells a new run of the flowgraph from unlock(), which starts each block again too."""
+
+    def __init__(self) -> None:
+        self._detail = None
+
+    def is_new(self, detail: Any) -> bool:
+        """Call it from `start`, with the detail of any block inside. A new run has new ones."""
+        earlier, self._detail = self._detail, detail
+        return detail is not earlier
+
+
 def fail(block: Block, error: Exception) -> int:
     """An exception that leaves work() hangs the flowgraph, so it is ended this way instead."""
     block.error = error
@@ -104,6 +117,11 @@ class Block(gr.hier_block2):  # type: ignore[misc]
     """
 
     def __init__(self, inputs: Sequence[Port], outputs: Sequence[Port]) -> None:
+        if not hasattr(blocks.copy, "detail"):
+            raise ImportError(
+                f"GNU Radio {gr.version()} does not tell Python blocks when their stream ends (it "
+                "has no block.detail), which gr-voronoi needs; use GNU Radio 3.10"
+            )
         super().__init__(f"voronoi_{type(self).__name__}", _signature(inputs), _signature(outputs))
         self.error: Exception | None = None
         self._message_edges: list[tuple[Any, str, Any, str]] = []
@@ -121,12 +139,7 @@ class Block(gr.hier_block2):  # type: ignore[misc]
 
         GNU Radio holds no reference to a Python block, and crashes if it is collected.
         """
-        parent = _connecting_block()
-        if isinstance(parent, (gr.top_block, Block)):
-            if parent is not self:
-                parent.__dict__.setdefault("_voronoi_blocks", set()).add(self)
-        else:  # Nothing keeps any other parent alive either.
-            _kept_for_good.add(self)
+        _tie(self, _connecting_block())
         return self._impl.to_basic_block()
 
     def _inlet(self, index: int, port: Port) -> Any:
@@ -135,6 +148,27 @@ class Block(gr.hier_block2):  # type: ignore[misc]
         inlet.set_min_output_buffer(0, port.buffer_items)
         self.connect((self, index), inlet)
         return inlet
+
+
+def _tie(block: Any, parent: Any) -> None:
+    """Let `parent` keep `block` alive, and let whatever the parent is connected in keep that."""
+    if parent is block:
+        return
+    if parent is None:
+        _kept.add(block)
+        return
+    parent.__dict__.setdefault("_voronoi_blocks", set()).add(block)
+    _kept.discard(block)
+    if not isinstance(parent, (gr.top_block, Block)) and "to_basic_block" not in vars(parent):
+        # A user's hierarchical block is freed too while its flowgraph runs, unless we hold it.
+        reference: Any = weakref.ref(parent)
+
+        def to_basic_block() -> Any:
+            _tie(reference(), _connecting_block())
+            return vars(reference())["_impl"].to_basic_block()
+
+        parent.to_basic_block = to_basic_block
+        _kept.add(parent)
 
 
 def _connecting_block() -> Any:
@@ -187,7 +221,10 @@ class FramedBlock(Block, abc.ABC):
         )
         inlets = [self._inlet(index, port) for index, port in enumerate(inputs)]
         hooks = _Hooks(
-            weakly(self._process_into), weakly(self._after_work), weakly(self._on_message)
+            see_tags=weakly(self._see_tags),
+            process_into=weakly(self._process_into),
+            after_work=weakly(self._after_work),
+            on_message=weakly(self._on_message),
         )
         self._worker = _FrameWorker(self, hooks, inlets, inputs, outputs, pad)
         for index, inlet in enumerate(inlets):
@@ -211,6 +248,9 @@ class FramedBlock(Block, abc.ABC):
         """Where the first output's frames go. Filling and returning it spares `_process` a copy."""
         return self._rooms[0][: frames * items].reshape(frames, items)
 
+    def _see_tags(self, tags: list[Any], first: int, is_new_run: bool) -> None:
+        """Called before each `_process` on the stream, whose first item has that offset."""
+
     def _after_work(self) -> None:
         """Called after each `_process` on the stream, in the block's thread."""
 
@@ -221,6 +261,7 @@ class FramedBlock(Block, abc.ABC):
 class _Hooks(NamedTuple):
     """The methods of a `FramedBlock` that its worker calls."""
 
+    see_tags: Callable[[list[Any], int, bool], None]
     process_into: Callable[[list[Array], list[Array]], Sequence[Array]]
     after_work: Callable[[], None]
     on_message: Callable[[Any], None]
@@ -245,6 +286,7 @@ class _FrameWorker(gr.basic_block):  # type: ignore[misc]
         self._hooks = hooks
         self._inlets = inlets
         self._pad = pad
+        self._runs = Runs()
         self._inputs, self._outputs = inputs, outputs
         self._largest_output = max(port.items for port in outputs)
         self.set_output_multiple(self._largest_output)
@@ -256,6 +298,7 @@ class _FrameWorker(gr.basic_block):  # type: ignore[misc]
     def start(self) -> bool:
         # Asking a block for this takes longer than all the rest of a call.
         self._details = [inlet.detail() for inlet in self._inlets]
+        self._is_new_run = self._runs.is_new(self._details[0])
         return True
 
     def _tail(self, index: int) -> int | None:
@@ -312,9 +355,11 @@ class _FrameWorker(gr.basic_block):  # type: ignore[misc]
                 self.consume(index, count)
 
     def _run(self, frames: list[Array], consumed: list[int], outputs: list[Array]) -> None:
-        results = self._hooks.process_into(outputs, frames)
         first = self.nitems_read(0)
         tags = self.get_tags_in_range(0, first, first + consumed[0])
+        self._hooks.see_tags(tags, first, self._is_new_run)
+        self._is_new_run = False
+        results = self._hooks.process_into(outputs, frames)
         for index, items in enumerate(results):
             outputs[index][: items.size] = items.reshape(-1)
             written = self.nitems_written(index)

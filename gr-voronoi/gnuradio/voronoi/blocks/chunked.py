@@ -8,35 +8,51 @@ from typing import Any
 
 import numpy as np
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from ..dsp.chunks import Chunked
 from ..support.arrays import Array, Symbols
-from .base import WORK_CALLED_PRODUCE, WORK_DONE, Block, fail, log, symbol_port, weak
+from .base import WORK_CALLED_PRODUCE, WORK_DONE, Block, Runs, fail, log, symbol_port, weak
 
 _PORT = symbol_port(1)
-_SeeTags = Callable[[list[Any]], None]
+_SeeTags = Callable[[list[Any], int], None]
 
 
 class ChunkedBlock(Block):
     """Runs a stage. A tag on the first input lands on the matching item of every output.
 
     Args:
-        see_first_tags: is given the tags of the stream's first item, before the stage gets that.
+        see_tags: is given the tags of items and the first one's offset, before the stage gets them.
+        needs_every_port: if not, only the first input and output must be connected.
 
     Attributes:
         dropped_items: what other inputs held when one ended. It is also logged.
     """
 
-    def __init__(self, stage: Chunked, see_first_tags: _SeeTags | None = None) -> None:
+    def __init__(
+        self, stage: Chunked, see_tags: _SeeTags | None = None, *, needs_every_port: bool = True
+    ) -> None:
         super().__init__([_PORT] * stage.inputs, [_PORT] * stage.outputs)
         self.dropped_items = 0
-        inlets = [self._inlet(index, _PORT) for index in range(stage.inputs)]
-        self._worker = _WindowWorker(self, stage, inlets, see_first_tags)
+        inlets = [
+            self._inlet(index, _PORT) if needs_every_port or not index else self._spare_inlet(index)
+            for index in range(stage.inputs)
+        ]
+        self._worker = _WindowWorker(self, stage, inlets, see_tags)
         for index, inlet in enumerate(inlets):
             self.connect(inlet, (self._worker, index))
         for index in range(stage.outputs):
             self.connect((self._worker, index), (self, index))
+            if index and not needs_every_port:
+                self.connect((self._worker, index), blocks.null_sink(_PORT.itemsize))
+
+    def _spare_inlet(self, index: int) -> Any:
+        """A hierarchical block has no optional ports, but an adder inside it has."""
+        inlet = blocks.add_cc()
+        inlet.set_min_output_buffer(0, _PORT.buffer_items)
+        self.connect(blocks.null_source(_PORT.itemsize), (inlet, 0))
+        self.connect((self, index), (inlet, 1))
+        return inlet
 
 
 class _WindowWorker(gr.basic_block):  # type: ignore[misc]
@@ -47,7 +63,7 @@ class _WindowWorker(gr.basic_block):  # type: ignore[misc]
         owner: ChunkedBlock,
         stage: Chunked,
         inlets: list[Any],
-        see_first_tags: _SeeTags | None,
+        see_tags: _SeeTags | None,
     ) -> None:
         super().__init__(
             owner.name(), [np.complex64] * stage.inputs, [np.complex64] * stage.outputs
@@ -55,8 +71,8 @@ class _WindowWorker(gr.basic_block):  # type: ignore[misc]
         self._owner = weak(owner)
         self._stage = stage
         self._inlets = inlets
-        self._see_first_tags = see_first_tags
-        self._is_new = True
+        self._see_tags = see_tags
+        self._runs = Runs()
         self._details: list[Any] = []
         self._waiting: Symbols | None = None
         self._rest: Iterator[Symbols] | None = None
@@ -67,13 +83,17 @@ class _WindowWorker(gr.basic_block):  # type: ignore[misc]
 
     def start(self) -> bool:
         details = [inlet.detail() for inlet in self._inlets]  # Too slow for every call.
-        # A new run has new buffers. unlock() starts a block too, but on its old ones.
-        if self._details and details[0] is not self._details[0]:
+        if self._runs.is_new(details[0]) and self._details:
             self._stage.restart()
-            self._is_new = True
             self._waiting = self._rest = None
             self._tags.clear()
         self._details = details
+        self._connected = [
+            index
+            for index, inlet in enumerate(self._inlets)
+            if isinstance(inlet, blocks.copy) or details[index].ninputs() > 1
+        ]
+        self._stage.silent_inputs = len(details) - len(self._connected)
         return True
 
     def _unread(self, index: int) -> int:
@@ -108,9 +128,8 @@ class _WindowWorker(gr.basic_block):  # type: ignore[misc]
         count = min(self._stage.room, *map(len, inputs))
         first = self.nitems_read(0)
         tags = sorted(self.get_tags_in_range(0, first, first + count), key=lambda tag: tag.offset)
-        if count and self._is_new and self._see_first_tags:
-            self._see_first_tags([tag for tag in tags if tag.offset == first])
-            self._is_new = False
+        if tags and self._see_tags:
+            self._see_tags(tags, first)
         self._tags += [(self._stage.place(tag.offset), tag) for tag in tags]
         self._waiting = self._stage.push(np.stack([items[:count] for items in inputs]))
         self.consume_each(count)
@@ -127,7 +146,7 @@ class _WindowWorker(gr.basic_block):  # type: ignore[misc]
         self._waiting = waiting[:, count:] if count < waiting.shape[1] else None
 
     def _report_leftovers(self) -> None:
-        if left := sum(map(self._unread, range(len(self._inlets)))):
+        if left := sum(map(self._unread, self._connected)):
             self._owner.dropped_items += left
             log.warning(
                 "%s: one input ended first, and at least %d items on the others were dropped",

@@ -144,12 +144,12 @@ PLAINLY_RIGHT: dict[str, Rule] = {
     "frame_length": _whole(1, 2**20),
     "level_sizes": _among((8, 16), [8, 16], (902, 3600)),
     "window": _whole(1000, 10**8),
-    "calibration": _among(""),
+    "calibration": _each(_among(""), _anything, _anything, _anything),
     "samples_per_symbol_and_roll_off": _each(_real(2, 64), _real(0.05, 0.9)),
     "carrier_in_band": _carrier_in_band,
     "sample_rate": _real(1, 1e12),
     "pilot_spacing": _among(8, 16, 32, 64, 128),
-    "backoff_db": _real(3, 30),
+    "backoff_db": _either(_none, _real(3, 30)),
     "taps": _among(513),
     "timeout": _real(0, 60),
     "mode_and_length_tag": _either(
@@ -176,7 +176,7 @@ def _passes(name: str, *values: Any) -> bool:
         return True
     for variable, label in _VARIABLE_BLOCKS.items():
         if any(map(_among(variable), values)):  # GRC took the id for text.
-            return _explain(f"add a {label} block with the id {variable}, or choose another entry")
+            return _explain(f"add a {label} block with the id {variable}, or type another name")
     from .grc_checks import CHECKS
 
     try:

@@ -11,7 +11,6 @@ from ..codes.ldpc.code import Decoding
 from ..constellations import constellation
 from ..constellations.demappers.detection import Detection
 from ..constellations.mapper import SearchOptions
-from ..modem.calibration import Calibration
 from ..schemes import scheme
 from ..support.arrays import checked_snr_db
 from ..support.pulse import checked_roll_off
@@ -23,19 +22,12 @@ from .levels import level_sizes
 from .mapping import check_level
 from .schemes import multilevel_scheme, snr_or_auto
 
-
-def _check_calibration(path: str) -> None:
-    if path:
-        Calibration.of(path).check_polarisations(1)
-
-
 CHECKS: dict[str, Callable[..., Any]] = {
     "constellation_and_labeling": lambda name, labeling: constellation(name).labeling(labeling),
     "beam_of_constellation": lambda name, beam: constellation(name).mapper(
         "gray", SearchOptions(beam)
     ),
     "beam_of_scheme": lambda name, beam: scheme(name).encoder(beam=beam),
-    "calibration": _check_calibration,
     "roll_off": checked_roll_off,
     "polarisations": lambda count: SearchOptions(polarisations=count),
     "level": check_level,

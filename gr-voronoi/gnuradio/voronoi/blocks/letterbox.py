@@ -17,7 +17,8 @@ _MOST_WARNINGS = 10
 class Letterbox(gr.basic_block):  # type: ignore[misc]
     """Serves one input port of `owner`. As a block of its own, it stops when their source ends.
 
-    The two functions must not keep the owner alive. What `take` raises is logged.
+    `on_end` is called then, and not when the flowgraph is stopped or locked. The two functions
+    must not keep the owner alive. What `take` raises is logged.
     """
 
     def __init__(
@@ -25,11 +26,12 @@ class Letterbox(gr.basic_block):  # type: ignore[misc]
         owner: Block,
         port: str,
         take: Callable[[Any], None],
-        on_stop: Callable[[], None] | None = None,
+        on_end: Callable[[], None] | None = None,
     ) -> None:
         super().__init__(owner.name(), None, None)
         self._take = take
-        self._on_stop = on_stop
+        self._on_end = on_end
+        self._port = pmt.intern(port)
         self._ignored = 0
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), self.handle_message)
@@ -45,8 +47,11 @@ class Letterbox(gr.basic_block):  # type: ignore[misc]
                 log.warning("%s ignored a message: %s", self.name(), error)
 
     def stop(self) -> bool:
-        if self._on_stop:
-            self._on_stop()
+        if self._on_end:
+            for _ in range(self.nmsgs(self._port)):  # So that the owner can count them.
+                self.handle_message(self.delete_head_nowait(self._port))
+            if self.finished():
+                self._on_end()
         if self._ignored > _MOST_WARNINGS:
             log.warning("%s ignored %d messages in all", self.name(), self._ignored)
         return True

@@ -11,7 +11,7 @@ import pmt
 
 from gnuradio import gr
 
-from ..modem.adaptation import DATA, Hearing, LinkReport, ModeChoice
+from ..modem.adaptation import DATA, Hearing, LinkReport, ModeChoice, ReportTimer
 from .base import Block, log
 from .letterbox import Letterbox, entry, pdu_of, pdu_parts
 from .modem import checked_report_times
@@ -32,8 +32,9 @@ class mode_chooser(Block):
     Args:
         lowest: the mode of the reports, and the one to start in and to fall back to.
         margin_db: above the SNR at which 9 frames of 10 arrive. Losses widen it.
-        interval: seconds between reports.
-        timeout: seconds with no report of an SNR, after which it falls back.
+        interval: the least seconds between reports. On a slow link they come less often, so that
+            they take about 6 % of the air.
+        timeout: seconds with no report of an SNR, after which it falls back. It grows in step.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class mode_chooser(Block):
 
     def far_snr_db(self) -> float | None:
         """What the far end reported last, or None while its reports are missing."""
-        return self._choice.snr_db
+        return self._choice.mode_snr_db
 
     def status(self) -> str:
         """Both in one line, for a label."""
@@ -81,7 +82,8 @@ class _Chooser(gr.basic_block):  # type: ignore[misc]
         super().__init__(label, None, None)
         self._choice = choice
         self._interval = interval
-        self._timeout = timeout
+        self._timer = ReportTimer(interval, timeout)
+        self._started_at = math.inf
         self._lock = threading.Lock()
         self._hearing = Hearing()
         self._told_mode = ""
@@ -96,6 +98,7 @@ class _Chooser(gr.basic_block):  # type: ignore[misc]
         with self._lock:
             self._told_mode = ""
             self._reported_at = -math.inf
+            self._started_at = min(self._started_at, time.monotonic())
         self._is_stopped = threading.Event()
         self._clock = threading.Thread(target=self._keep_reporting, daemon=True)
         self._clock.start()
@@ -105,6 +108,9 @@ class _Chooser(gr.basic_block):  # type: ignore[misc]
         self._is_stopped.set()
         self._clock.join()
         return True
+
+    def _now(self) -> float:
+        return time.monotonic() - self._started_at
 
     def send(self, message: Any) -> None:
         metadata, data = pdu_parts(message)
@@ -121,7 +127,7 @@ class _Chooser(gr.basic_block):  # type: ignore[misc]
         report = LinkReport.of(data)
         with self._lock:
             if report.snr_db is not None:
-                self._reported_at = time.monotonic()
+                self._reported_at = self._now()
             self._choice.follow(report, self._length)
             self._is_length_stale = True
             self._tell_mode()
@@ -133,20 +139,23 @@ class _Chooser(gr.basic_block):  # type: ignore[misc]
             self._hearing.add(
                 is_good=bool(is_good),
                 snr_db=entry(message, "snr_db"),
-                lost_frames=entry(message, "lost_frames") or 0,
+                lost_frames=entry(message, "lost_frames"),
+                mode=str(entry(message, "scheme")),
             )
+            self._timer.hear(entry(message, "symbol"), self._now())
 
     def _keep_reporting(self) -> None:
         metadata = pmt.to_pmt({"scheme": self._choice.modes[0], "urgent": True})
         try:
             while True:
                 with self._lock:
-                    if time.monotonic() - self._reported_at > self._timeout:
+                    now = self._now()
+                    if now - self._reported_at > self._timer.timeout(now):
                         self._choice.fall_back()
                     self._tell_mode()
-                    report = self._hearing.report()
-                    self._hearing = Hearing()
-                self._publish("pdus", pdu_of(metadata, report.packed()))
+                    if self._timer.is_due(now):
+                        self._publish("pdus", pdu_of(metadata, self._hearing.report().packed()))
+                        self._hearing = Hearing()
                 if self._is_stopped.wait(self._interval):
                     return
         except Exception:

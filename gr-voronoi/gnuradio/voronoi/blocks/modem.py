@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from ..modem.adaptation import checked_margin_db, modes_between
 from ..modem.air import Air
+from ..modem.calibration import Calibration, CalibrationSource
 from ..modem.carrier import Carrier
 from ..modem.formats.fitted_modes import fitted_mode
 from ..modem.formats.labels import with_outer_code
@@ -24,8 +25,6 @@ LONGEST_TIMEOUT_S = 3600
 LARGEST_BURST_MULTIPLE = 2**24
 # A block keeps this many schemes ready.
 MOST_SCHEMES = 64
-# On the first sample, if a mode chose the back-off. A simulated channel sets its noise by it.
-BACKOFF_TAG = "backoff_db"
 
 
 def takes_pdus(data: str) -> bool:
@@ -77,18 +76,27 @@ def air_of(samples_per_symbol: float, roll_off: float, carrier: float, sample_ra
     return Air(samples_per_symbol, roll_off, 1, Carrier.of(carrier, sample_rate, is_real=False))
 
 
+def calibration_for(source: CalibrationSource, air: Air, sample_rate: float) -> Calibration | None:
+    """A block's sample rate is 1 unless it was given."""
+    rate = None if sample_rate == 1 else sample_rate
+    return Calibration.for_waveform(source, air, rate) if source else None
+
+
 GRC_CHECKS: dict[str, Callable[..., object]] = {
     "samples_per_symbol_and_roll_off": Air,
     "modem_scheme": with_outer_code,
     "scheme_and_frames": lambda name, frames: are_fitted(frames) and fitted_mode(name),
     "expected_scheme": lambda name: name == "" or with_outer_code(name),
     "pilot_spacing": checked_pilot_spacing,
-    "backoff_db": checked_backoff_db,
+    "backoff_db": lambda backoff_db: backoff_db is None or checked_backoff_db(backoff_db),
     "taps": checked_taps,
     "timeout": checked_timeout,
     "mode_and_length_tag": is_continuous,
     "burst_multiple": checked_burst_multiple,
     "carrier_in_band": air_of,
+    "calibration": lambda path, ratio, roll_off, rate: calibration_for(
+        path, Air(ratio, roll_off), rate
+    ),
     "sample_rate": lambda rate: checked_number(rate, "the sample rate in Hz", 1e-15, 1e15),
     "backlog_bytes": checked_backlog_bytes,
     "other_schemes": lambda names: [with_outer_code(name) for name in listed_schemes(names)],

@@ -11,16 +11,16 @@ import pmt
 
 from gnuradio import blocks, gr
 
+from ..catalogue.modes import USUAL_MODE
 from ..modem.fitted.warm_up import warm_up_fitted
 from ..modem.formats.labels import with_outer_code
 from ..modem.frames import Event, Frame, NoLock
-from ..modem.payload import Joined, Joiner
-from ..modem.sending import USUAL_SCHEME
+from ..modem.reassembly import Joined, Joiner
 from ..modem.settings import ReceiverSettings
 from ..modem.warm_up import warm_up
 from ..schemes import Scheme
 from ..support.arrays import Array
-from .base import WORK_CALLED_PRODUCE, WORK_DONE, Block, Port, fail, log, weak
+from .base import WORK_CALLED_PRODUCE, WORK_DONE, Block, Port, Runs, fail, log, weak
 from .modem import listed_schemes, takes_pdus
 
 _PORTS = ("pdus", "frames", "lock", "symbols")
@@ -28,6 +28,7 @@ _PORTS = ("pdus", "frames", "lock", "symbols")
 _MOST_SAMPLES = 2**18
 _SHOWN_SYMBOLS = 2048
 _MOST_WARNINGS = 20
+_NO_END = "it stopped before the last frame of the transfer, so the end is missing"
 
 
 class receiver(Block):
@@ -47,9 +48,11 @@ class receiver(Block):
     Attributes:
         good_frames, bad_frames: found with and without a sound payload. Idle ones count too.
         lost_frames: missing before good frames, whether or not they were found.
+        repeated_pdus: that were heard again, and not passed on twice.
         locked: whether a frame has just been found.
         snr_db: of the latest frame, or None.
-        problem: why the latest frame was bad, or why there is no lock. Empty after a good frame.
+        problem: why the latest frame was bad, or why there is no lock, or that a transfer's end is
+            missing. Empty after a good frame.
     """
 
     def __init__(
@@ -76,10 +79,10 @@ class receiver(Block):
             carrier=carrier,
             sample_rate=sample_rate,
         )
-        for expected in settings.schemes or [with_outer_code(USUAL_SCHEME)]:
+        for expected in settings.schemes or [with_outer_code(USUAL_MODE)]:
             warm_up(expected)
         warm_up_fitted()
-        self.good_frames = self.bad_frames = self.lost_frames = 0
+        self.good_frames = self.bad_frames = self.lost_frames = self.repeated_pdus = 0
         self.locked = False
         self.problem = ""
         self.snr_db: float | None = None
@@ -115,6 +118,8 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
         self._settings = settings
         self._has_stream = has_stream
         self._joiner = Joiner()
+        self._runs = Runs()
+        self._samples_before = 0.0  # Those that came before the latest lock.
         # Bytes that wait for room, each lot with the tags for its first.
         self._waiting: collections.deque[tuple[bytes, dict[str, Any]]] = collections.deque()
         self._tags: dict[str, Any] = {}
@@ -126,7 +131,10 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
         """A run keeps no samples or bytes of an earlier one."""
         self._detail = self._inlet.detail()
         self._receiver = self._settings.receiver()
-        self._waiting.clear()
+        if self._runs.is_new(self._detail):
+            self._waiting.clear()
+            self._joiner.forget_frames()
+            self._samples_before = 0.0
         self._is_finished = False
         return True
 
@@ -188,26 +196,29 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
             return
         owner.snr_db = event.snr_db
         owner.problem = event.problem
-        joined = self._deliver(event)
-        self._publish("frames", _described(event, joined))
+        symbol = (self._samples_before + event.sample) / self._settings.air.samples_per_symbol
+        joined = self._deliver(event, symbol)
+        self._publish("frames", {**_described(event, joined), "symbol": symbol})
         if event.symbols is not None and self._is_heard("symbols"):
             shown = event.symbols[:_SHOWN_SYMBOLS].tolist()
             self._publish(
                 "symbols", {"scheme": event.scheme}, pmt.init_c32vector(len(shown), shown)
             )
 
-    def _deliver(self, frame: Frame) -> Joined | None:
+    def _deliver(self, frame: Frame, symbol: float) -> Joined | None:
         owner = self._owner
         if not (frame.header and frame.payload):
             owner.bad_frames += 1
             self._tell_once(f"a frame was lost because {frame.problem}", frame.cause)
             return None
-        joined = self._joiner.add(frame.header, frame.payload)
+        joined = self._joiner.add(frame.header, frame.payload, symbol)
         owner.good_frames += 1
-        owner.lost_frames += joined.lost_frames
+        owner.lost_frames = self._joiner.lost_frames
+        owner.repeated_pdus = self._joiner.repeated_pdus
         if self._is_mid_stream and joined.is_gap and not frame.header.sequence:
-            self._tell_once("the transmitter started again before its last frame")
-        self._is_mid_stream = not frame.header.is_last
+            self._tell_once("a transmitter started before the last frame of another transfer")
+        is_before_start = frame.header.is_idle and not frame.header.sequence
+        self._is_mid_stream = not (frame.header.is_last or is_before_start)
         if joined.is_gap:
             self._tags["gap"] = self._tags.get("gap", 0) + joined.lost_bytes
         figures = {
@@ -215,8 +226,8 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
             "snr_db": frame.snr_db,
             "frequency_offset": frame.frequency_offset,
         }
-        if self._has_stream and frame.payload.data:
-            self._waiting.append((frame.payload.data, self._tags | figures))
+        if self._has_stream and joined.data:
+            self._waiting.append((joined.data, self._tags | figures))
             self._tags = {}
         if self._is_heard("pdus"):
             for pdu in joined.pdus:
@@ -241,9 +252,12 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
 
     def stop(self) -> bool:
         try:
+            # This frees its samples and threads. The frame that a stop cuts is not a bad one.
+            for event in [] if self._is_finished else self._receiver.finish():
+                if isinstance(event, Frame) and event.ok:
+                    self._handle(event)
+            self._samples_before += self._receiver.store.end
             self._report()
-            if not self._is_finished:
-                self._receiver.finish()  # Which frees its samples and threads.
         except Exception:  # One that left here would abort the process.
             log.exception("%s could not count what was left", self.name())
         return True
@@ -252,14 +266,21 @@ class _Listener(gr.basic_block):  # type: ignore[misc]
         owner = self._owner
         faults = self._receiver.store.faults
         unwritten = sum(len(data) for data, _ in self._waiting)
+        # A stream of PDUs may be left between any two.
+        expects_more = self._is_finished or self._has_stream or self._joiner.is_within_pdu
+        if lacks_end := self._is_mid_stream and expects_more:
+            owner.problem = _NO_END
         notes = {
             f"{owner.bad_frames} frames were bad": owner.bad_frames,
             f"{owner.lost_frames} frames are missing before good ones": owner.lost_frames,
             f"{faults} values were NaN or absurd, and taken as zero": faults,
             f"it stopped with {unwritten} bytes not passed on": unwritten,
-            "the samples ended before the last frame": self._is_finished and self._is_mid_stream,
+            f"{owner.repeated_pdus} PDUs were heard again, and not passed on": (
+                owner.repeated_pdus and self._is_heard("pdus")
+            ),
+            _NO_END: lacks_end,
             f"no frame was found: {owner.problem or 'no samples came'}": (
-                self._is_finished and not owner.good_frames + owner.bad_frames
+                not owner.good_frames + owner.bad_frames
             ),
         }
         if any(notes.values()):

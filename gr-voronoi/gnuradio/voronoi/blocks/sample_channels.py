@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import pmt
 
 from ..channels.awgn import next_seed
 from ..channels.chain import SampleChannel
@@ -20,7 +20,7 @@ from ..support.arrays import Floats, Symbols, checked_snr_db
 from ..support.names import squeezed
 from .base import log
 from .chunked import ChunkedBlock
-from .modem import BACKOFF_TAG
+from .level_tags import BACKOFF, SAMPLES_PER_SYMBOL, tagged
 
 _MOST_ITEMS = 2**16  # In one call.
 _METERED_SAMPLES = 2**16
@@ -34,13 +34,18 @@ class _LevelMeter:
     def __init__(self, backoff_db: float) -> None:
         self._backoff_db = backoff_db
         self._powers: Floats = np.empty(0)
+        self._is_done = False
+
+    def give_up(self) -> None:
+        self._is_done = True
 
     def take(self, samples: Symbols) -> None:
-        if len(self._powers) >= _METERED_SAMPLES:
+        if self._is_done:
             return
         self._powers = np.append(self._powers, np.abs(samples[samples != 0]).astype(float) ** 2)
         if len(self._powers) < _METERED_SAMPLES:
             return
+        self._is_done = True
         # Without the tails of the pulses, which lie round every burst.
         power = self._powers[self._powers > self._powers.mean() / 100].mean()
         backoff_db = -10 * np.log10(power / 2)
@@ -58,8 +63,9 @@ class _LevelMeter:
 class _Stage(Chunked):
     """The channel keeps its own state, so no item waits here for a window to fill."""
 
-    def __init__(self, settings: Transceiver, snr_db: float, seed: int | None) -> None:
+    def __init__(self, settings: Transceiver, keys: str, snr_db: float, seed: int | None) -> None:
         self._settings = settings
+        self._keys = squeezed(keys, "channel")
         self._seed = seed
         self._changing = threading.Lock()
         self.snr_db = snr_db
@@ -70,9 +76,11 @@ class _Stage(Chunked):
     def _build(self, settings: Transceiver) -> None:
         with self._changing:
             self._channel: SampleChannel = settings.channel(self.snr_db, self._seed)
+            self._backoff_db = settings.tx_backoff_db
             self._meter = _LevelMeter(settings.tx_backoff_db)
 
     def restart(self) -> None:
+        super().restart()
         self._seed = next_seed(self._seed)
         self._build(self._settings)
 
@@ -81,13 +89,37 @@ class _Stage(Chunked):
             self.snr_db = snr_db
             self._channel.set_snr_db(snr_db)
 
-    def take_backoff(self, tags: list[Any]) -> None:
-        for tag in tags:
-            if pmt.eq(tag.key, pmt.intern(BACKOFF_TAG)):
-                backoff_db = pmt.to_python(tag.value)
-                self._build(dataclasses.replace(self._settings, tx_backoff_db=backoff_db))
+    def follow_tags(self, tags: list[Any], first: int) -> None:
+        """The first sample's set the channel up. After that only the noise follows the level."""
+        if not self.taken:
+            self._set_up_by([tag for tag in tags if tag.offset == first])
+        if "tx_backoff_db" in self._keys:
+            return
+        for offset, backoff_db in tagged(tags, BACKOFF):
+            self._channel.follow_level(self.taken + offset - first, self._backoff_db - backoff_db)
+            if backoff_db != self._backoff_db:
+                self._meter.give_up()
+
+    def _set_up_by(self, tags: list[Any]) -> None:
+        settings: Any = self._settings
+        for key, tag in (("tx_backoff_db", BACKOFF), ("samples_per_symbol", SAMPLES_PER_SYMBOL)):
+            if (found := tagged(tags, tag)) and key not in self._keys and hasattr(settings, key):
+                settings = dataclasses.replace(settings, **{key: found[-1][1]})
+        self._build(settings)
+        for _, ratio in tagged(tags, SAMPLES_PER_SYMBOL) if isinstance(settings, Testbed) else ():
+            if not math.isclose(ratio, settings.dac_gs_s / settings.symbol_rate_gbd, rel_tol=0.01):
+                raise ValueError(
+                    f"the transmitter sends {ratio:g} samples per symbol, and the testbed takes "
+                    f"{settings.dac_gs_s:g} GS/s at {settings.symbol_rate_gbd:g} GBd; change the "
+                    "transmitter's, or the keys dac_gs_s and scope_gs_s"
+                )
+
+    @property
+    def room(self) -> int:
+        return _MOST_ITEMS
 
     def push(self, items: Symbols) -> Symbols:
+        self.taken += items.shape[1]
         return self._chunk(items, start=0)
 
     def finish(self) -> Iterator[Symbols]:
@@ -104,11 +136,10 @@ class _Stage(Chunked):
 
 class _ChannelBlock(ChunkedBlock):
     def __init__(self, settings: Transceiver, keys: str, snr_db: float, seed: int | None) -> None:
-        self._stage = stage = _Stage(settings, checked_snr_db(snr_db), seed)
+        self._stage = stage = _Stage(settings, keys, checked_snr_db(snr_db), seed)
         # Compile now: the first samples should not wait for it.
         settings.channel(snr_db, seed).carry(np.zeros((stage.inputs, 1), "F"))
-        is_told = "tx_backoff_db" in squeezed(keys, "channel")
-        super().__init__(stage, None if is_told else stage.take_backoff)
+        super().__init__(stage, stage.follow_tags)
 
     def snr_db(self) -> float:
         """Es/N0 per symbol in dB."""
@@ -124,8 +155,8 @@ class radio_channel(_ChannelBlock):
 
     Args:
         keys: the faults, as in "doppler_hz=5:amplifier=rapp:backoff_db=6". docs/reference/links.md
-            lists them. `samples_per_symbol` must be the transmitter's, and so must `tx_backoff_db`
-            unless a mode chose it, which a tag tells.
+            lists them. Unless `samples_per_symbol` and `tx_backoff_db` are given, they follow the
+            transmitter's tags, so the SNR holds across changes of mode.
         seed: None gives other noise and fading each time.
     """
 
@@ -140,7 +171,7 @@ class testbed_channel(_ChannelBlock):
 
     Args:
         keys: the faults, as in "driver_ghz=20:linewidth_khz=100". docs/reference/links.md lists
-            them. `tx_backoff_db` must be the transmitter's.
+            them. Unless `tx_backoff_db` is given, it follows the transmitter's tags.
         polarisations: stands for the key of that name, which is 2 by default.
         seed: None gives other noise each time.
     """

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from .modes import modes
 
 # The ids that GRC gives the first Scheme block and the first Fiber block of a flowgraph.
@@ -43,18 +45,21 @@ RIVAL_QAM = "QAM-512:hybrid:2/9-s5380-p20,154/180-s3970-p1430:outer=rs56"
 RIVAL_PAS = "QAM-1024:pas:8/9"
 
 _PURPOSES = {"radio": "Radio", "span": "One span", "linear": "Linear"}
+# The header of a long frame needs more SNR than the weakest modes do.
+_MUCH_MORE_DB = 1.0
 
 
-def mode_labels() -> dict[str, str]:
-    """By the name of each mode.
+def mode_labels(*, through_modem: bool = True) -> dict[str, str]:
+    """By the name of each mode, with the SNR that it needs in the modem, or else as bare symbols.
 
-    >>> mode_labels()["radio-7"]
+    >>> mode_labels(through_modem=False)["radio-7"]
     'Radio, 7 bit/symbol, needs 22.6 dB'
     """
-    return {
-        name: (
-            f"{_PURPOSES[mode.purpose]}, {name.partition('-')[2]} bit/symbol, "
-            f"needs {mode.snr_db:.1f} dB"
-        )
-        for name, mode in modes().items()
-    }
+    labels = {}
+    for name, mode in modes().items():
+        snr_db = mode.modem_snr_db if through_modem else math.ceil(10 * mode.snr_db) / 10
+        rate = name.partition("-")[2]
+        labels[name] = f"{_PURPOSES[mode.purpose]}, {rate} bit/symbol, needs {snr_db:.1f} dB"
+        if snr_db > mode.snr_db + _MUCH_MORE_DB:
+            labels[name] += " (less in fitted frames)"
+    return labels

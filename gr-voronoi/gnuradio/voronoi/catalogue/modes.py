@@ -8,6 +8,8 @@ import json
 from pathlib import Path
 
 TABLE = Path(__file__).with_name("modes.json")
+# What a transmitter sends unless it is told.
+USUAL_MODE = "radio-5"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,6 +25,7 @@ class ModeInfo:
         bits_per_symbol: net of all codes, and at least the number in the name. The modem's
             preamble, header and pilots are not counted.
         snr_db: the Es/N0 that it needs over AWGN.
+        modem_snr_db: the same through the modem at its defaults, synchronisation included.
         saturated_snr_db: the saturated power over the noise that it needs of a linearised
             amplifier, which keeps the next channel 45 dB down. None but for a `radio` mode.
         peak_db: the power that is exceeded one time in 10000, over the mean.
@@ -34,6 +37,7 @@ class ModeInfo:
     scheme: str
     bits_per_symbol: float
     snr_db: float
+    modem_snr_db: float
     saturated_snr_db: float | None
     peak_db: float
     kurtosis: float
@@ -58,14 +62,6 @@ def modes() -> dict[str, ModeInfo]:
 def mode_of_scheme(full_name: str) -> ModeInfo | None:
     """One that stands for this `Scheme.name`, if any does."""
     return next((mode for mode in _stored() if mode.scheme == full_name), None)
-
-
-def menu_label(mode: ModeInfo) -> str:
-    """
-    >>> menu_label(modes()["linear-7"])
-    'linear-7 (needs 21.5 dB)'
-    """
-    return f"{mode.name} (needs {mode.snr_db:.1f} dB)"
 
 
 @functools.cache

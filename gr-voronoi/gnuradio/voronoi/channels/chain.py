@@ -76,6 +76,10 @@ class SampleChannel:
         """Es/N0 from here on. None is no noise."""
         self._noise.power = 0 if snr_db is None else self.samples_per_symbol * noise_power(snr_db)
 
+    def follow_level(self, index: int, change_db: float) -> None:
+        """The input is so much stronger than was set, from that sample on. The noise follows it."""
+        self._noise.scale_from(round(self.place(index)), 10 ** (change_db / 10))
+
     def place(self, index: float) -> float:
         """Where in the output an input sample arrives, by the direct path."""
         return (index + self._delay) / self._step

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import math
 from collections.abc import Iterator, Sequence
 
@@ -17,13 +18,30 @@ class WhiteNoise:
 
     def __init__(self, generators: Sequence[np.random.Generator], power: float = 0.0) -> None:
         self.power = power
+        self._taken = 0
         self._generators = generators
+        self._scale = 1.0
+        self._changes: collections.deque[tuple[int, float]] = collections.deque()
+
+    def scale_from(self, sample: int, scale: float) -> None:
+        """Multiply the power by this from that sample on, to follow the signal's level."""
+        self._changes.append((sample, scale))
 
     def __call__(self, samples: Symbols) -> Symbols:
-        if power := self.power:
+        first = 0
+        while self._changes and self._changes[0][0] < self._taken + samples.shape[1]:
+            sample, scale = self._changes.popleft()
+            stop = max(sample - self._taken, first)
+            self._add(samples[:, first:stop])
+            first, self._scale = stop, scale
+        self._add(samples[:, first:])
+        self._taken += samples.shape[1]
+        return samples
+
+    def _add(self, samples: Symbols) -> None:
+        if (power := self.power * self._scale) and samples.size:
             for row, generator in zip(samples, self._generators):
                 row[:] = with_noise(row, power, generator)
-        return samples
 
 
 def events(period: float, length: int, generator: np.random.Generator) -> Iterator[int]:

@@ -16,7 +16,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..files.claims import files_guarded
+from ..support.escaping import printable
+from ..support.overwrite_guard import files_guarded
 from .interruption import WorkAbandoned, interrupted_by_signals
 
 # Name: (file, what it does)
@@ -49,7 +50,12 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")  # So that --snr -3:0:1 is a value.
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}; see '{self.prog} --help'\n")
+        self.exit(2, f"{self.prog}: {printable(message)}; see '{self.prog} --help'\n")
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return printable(super().format(record))
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
@@ -78,7 +84,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")  # GNU Radio would log to stdout.
     os.environ.setdefault("GR_CONF_LOG_LOG_LEVEL", "warn")
-    logging.basicConfig(format="gr_voronoi: %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter("gr_voronoi: %(message)s"))
+    logging.basicConfig(handlers=[handler])
     arguments = _parser(words or ["--help"]).parse_args(words or ["--help"])
     try:
         with interrupted_by_signals(), files_guarded():
@@ -100,6 +108,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError, ImportError) as error:
         is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
         fix = "; make room for the output and in TMPDIR, or write elsewhere" if is_full else ""
-        print(f"gr_voronoi: {' '.join(str(error).splitlines())}{fix}", file=sys.stderr)
+        cause = printable(" ".join(str(error).splitlines()))
+        print(f"gr_voronoi: {cause}{fix}", file=sys.stderr)
         return 2
     return int(report.status)

@@ -8,14 +8,17 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..files.claims import claim_standard_input, claim_standard_output
+from ..support.overwrite_guard import claim_standard_output
 
 if TYPE_CHECKING:
     from ..files.captures import CaptureReader, CaptureWriter
 
 PLACES = "a file, - for a pipe, or a ZeroMQ address such as tcp://127.0.0.1:5555"
 STANDARD_OUTPUT = ("-", "/dev/stdout")
-_FORMATS = "sigmf, cf32, ci16, ci8, cu8, sc16q11, npy, npz, mat, mat73, wav or csv"
+_FORMATS = (
+    "sigmf, cf32, ci16, ci8, cu8, sc16q11, rf32, ri16, npy, npz, mat, mat73, wav, csv, keysight or "
+    "tektronix"
+)
 _PATTERNS = "push-pull (default), pub-sub or req-rep"
 
 
@@ -76,16 +79,15 @@ def open_input(
     *,
     sample_rate: float | None = None,
     may_be_real: bool = False,
+    channels: str | None = None,
 ) -> Iterator[CaptureReader]:
     """The capture, by the options of `add_input`. It needs I and Q, unless it `may_be_real`."""
     from ..files.captures import open_capture
 
-    if path == "-":
-        claim_standard_input()
     with open_capture(
         path,
         format=arguments.format,
-        channels=arguments.channels,
+        channels=channels or arguments.channels,
         polarisations=arguments.polarisations,
         sample_rate=sample_rate,
         salvage=arguments.salvage,
@@ -105,11 +107,11 @@ def open_output(
     path: str, arguments: argparse.Namespace, **contents: Any
 ) -> contextlib.AbstractContextManager[CaptureWriter]:
     """A writer, by the options of `add_output`. `contents` go to `write_capture`."""
-    from ..files.atomic import checked_target
     from ..files.captures import write_capture
     from ..files.captures.formats import format_of
     from ..files.captures.recordings import ARCHIVES, pair
     from ..files.captures.writer import is_stream
+    from ..support.atomic import checked_target
 
     if path in STANDARD_OUTPUT:
         claim_standard_output()
@@ -118,11 +120,14 @@ def open_output(
         if format_of(path, arguments.format) == "sigmf" and not path.lower().endswith(ARCHIVES):
             for half in pair(target):
                 checked_target(half)
+    is_sound = (
+        contents.get("is_real") and format_of(path, arguments.format, is_stream=True) == "wav"
+    )
     return write_capture(
         path,
         format=arguments.format,
         # Every player takes 16 bits.
-        sample_type=arguments.sample_type or ("ci16" if contents.get("is_real") else None),
+        sample_type=arguments.sample_type or ("ci16" if is_sound else None),
         pattern=arguments.zmq,
         tags=arguments.zmq_tags,
         timeout=arguments.timeout,

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from ..files.atomic import checked_target, folder_of, replacing
+from ..files.captures.formats import seems_capture
 from ..files.captures.writer import is_stream
 from ..files.captures.zeromq import is_address
-from ..files.claims import claim_output, claim_standard_output
-from ..modem.assembly import Assembly
+from ..modem.assembly import File, Files
+from ..support.atomic import checked_target, folder_of, replacing
+from ..support.overwrite_guard import claim_output, claim_standard_output
 from .capturing import STANDARD_OUTPUT
 
 # The sender chooses the offsets, so it must not decide alone how large a file becomes. Gaps are
 # filled with up to this many zeros, and so many more for each byte that arrived.
 _FREE_ZEROS, _ZEROS_PER_BYTE = 2**26, 16
+_MOST_FILES = 1000
+# Under these, raw samples show no format.
+_RAW_ENDINGS = (".bin", ".raw", ".iq", ".dat")
 
 
 class Delivered(NamedTuple):
-    """`place` is None if nothing was written. `size` does not count zeros in gaps."""
+    """One file. `size` does not count zeros in gaps."""
 
-    place: str | None
+    place: str
     size: int
     has_closed_gaps: bool = False
 
@@ -46,43 +51,62 @@ class Destination:
         if self._target:
             claim_output(_partial(self._target))
 
-    def write(self, assembly: Assembly) -> Delivered:
+    def write(self, files: Files) -> list[Delivered]:
+        """The whole files, and then what there is of a partial one."""
+        partial = [files.partial] if files.partial and files.partial.frames else []
         if self._target is None:
-            return self._write_to_pipe(assembly)
-        if not (assembly.is_whole or next(assembly.data(), None)):
-            return Delivered(None, 0)
-        target = self._target if assembly.is_whole else _partial(self._target)
-        size, end = assembly.extent()
-        closes_gaps = end - size > _FREE_ZEROS + _ZEROS_PER_BYTE * size
-        with replacing(target) as file:
-            for offset, data in assembly.data():
-                if not closes_gaps:
-                    file.seek(offset)
-                file.write(data)
-        return Delivered(str(target), size, closes_gaps)
+            if len(files.whole) > 1:
+                raise ValueError(
+                    f"there are {len(files.whole)} different transfers, and a pipe takes one; name "
+                    "a file as OUTPUT to get each"
+                )
+            return [self._write_to_pipe(file) for file in (files.whole or partial)]
+        if len(files.whole) > _MOST_FILES:
+            raise ValueError(
+                f"there are {len(files.whole)} transfers, and rx writes up to {_MOST_FILES}; cut "
+                "the capture into parts, or use voronoi.receive"
+            )
+        stem, ending = self._target.stem, self._target.suffix
+        numbered = (self._target.with_name(f"{stem}.{n}{ending}") for n in itertools.count(2))
+        targets = itertools.chain([self._target], itertools.filterfalse(os.path.lexists, numbered))
+        written = list(map(_write_file, files.whole, targets))
+        return written + [_write_file(file, _partial(self._target)) for file in partial]
 
-    def _write_to_pipe(self, assembly: Assembly) -> Delivered:
+    def _write_to_pipe(self, file: File) -> Delivered:
         size = 0
         with contextlib.ExitStack() as stack:
             if self._name in STANDARD_OUTPUT:
                 stream = sys.stdout.buffer
             else:
                 stream = stack.enter_context(open(os.path.expanduser(self._name), "wb"))
-            for offset, data in assembly.data():
+            for offset, data in file.data():
                 if offset == size:  # A pipe cannot show a hole, so it ends at the first.
                     size += stream.write(data)
             stream.flush()
         return Delivered(self._name, size)
 
 
-def check_is_no_capture(output: str, inputs: list[str]) -> None:
+def _write_file(file: File, target: Path) -> Delivered:
+    closes_gaps = file.end - file.size > _FREE_ZEROS + _ZEROS_PER_BYTE * file.size
+    with replacing(target) as stream:
+        for offset, data in file.data():
+            if not closes_gaps:
+                stream.seek(offset)
+            stream.write(data)
+    return Delivered(str(target), file.size, closes_gaps)
+
+
+def check_is_no_capture(output: str, inputs: list[str], *, has_format: bool) -> None:
     """`rx *.wav` would take the last capture for OUTPUT."""
     path = Path(os.path.expanduser(output))
-    is_alike = path.suffix.lower() in {Path(name).suffix.lower() for name in inputs}
-    if len(inputs) > 1 and is_alike and path.is_file():
+    if is_stream(output) or not (path.is_file() and path.stat().st_size):
+        return
+    endings = {Path(name).suffix.lower() for name in inputs if os.path.isfile(name)}
+    endings.update(_RAW_ENDINGS if has_format else ())
+    if path.suffix.lower() in endings or seems_capture(path):
         raise ValueError(
-            f"{output} exists and is named like the captures, and would be lost; give OUTPUT "
-            "after the last capture, or delete it first"
+            f"{output} exists and seems to be a capture, which would be lost; give OUTPUT after "
+            "the last capture, or delete that file first"
         )
 
 

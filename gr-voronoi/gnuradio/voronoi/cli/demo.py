@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..catalogue.menus import RIVAL_QAM
+from ..support.overwrite_guard import claim_input
 from .report import Report, table, tell
 
 if TYPE_CHECKING:
@@ -161,6 +162,7 @@ def _checked_size(path: Path) -> int:
     if not path.is_file():
         problem = "is not a regular file" if path.exists() else "does not exist"
         raise ValueError(f"{path} {problem}; give --input a file to send")
+    claim_input(path)
     with path.open("rb") as file:
         if not file.read(1) or not path.stat().st_size:
             raise ValueError(f"{path} is empty; give --input a file with something in it")

@@ -18,9 +18,8 @@ from .interruption import WorkAbandoned
 
 # After Ctrl-C the samples that were read get this long to be decoded.
 _GRACE_S = 0.7
-# A live source may never end. It is read on this far once the file is whole, so that a sender
-# that is about to end does not find its reader gone.
-_TRAILING_SYMBOLS = 2**16
+# A live source may never end. Once a file is whole, it is left after so long with no new frame.
+_TRAILING_SYMBOLS = 2**17
 
 
 class Listening:
@@ -31,6 +30,7 @@ class Listening:
     Attributes:
         samples: how many were read for the receiver, in each polarisation.
         good_frames: that this capture gave to the transfer, which others may share.
+        has_left: whether it stopped reading a live source that went on.
     """
 
     def __init__(
@@ -51,7 +51,7 @@ class Listening:
         self._batch: list[Symbols] = []
         self._batch_samples = 0
         self._unclaimed: list[Future[list[Event]]] = []
-        self._has_ended = self._is_diagnosing = False
+        self._has_ended = self._is_diagnosing = self.has_left = False
 
     def __enter__(self) -> Listening:
         return self
@@ -88,13 +88,10 @@ class Listening:
         return slip
 
     def _read(self, is_live: bool) -> None:
+        assembly = self.transfer.assembly
         trailing = _TRAILING_SYMBOLS * self.settings.air.samples_per_symbol
+        frames = news_at = 0
         for chunk in self.reader:
-            if is_live and self.transfer.assembly.is_whole:
-                trailing -= chunk.shape[1]
-                if trailing < 0:
-                    return
-                continue
             self._batch.append(self.settings.oriented(chunk))
             self._slips.keep(self._batch[-1])
             self.samples += chunk.shape[1]
@@ -102,8 +99,13 @@ class Listening:
             if is_live or self._batch_samples >= self.settings.batch_samples:
                 self._push_batch(may_lag=not is_live)
                 self._claim(None)
-            if is_live and self.transfer.assembly.is_whole:
+            if assembly.frames > frames:
+                frames, news_at = assembly.frames, self.samples
+            if is_live and assembly.has_whole_file:
                 self.reader.lose_patience()
+                self.has_left = self.samples - news_at > trailing
+            if self.has_left:
+                return
 
     def _finish(self, timeout: float | None) -> None:
         if not self._has_ended:

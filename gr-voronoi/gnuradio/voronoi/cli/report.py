@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files.results import FORMAT_VERSION
+from ..support.escaping import printable
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Report:
 
     def show(self, *, as_json: bool) -> None:
         fields = {"format_version": FORMAT_VERSION, **self.fields}
-        text = json.dumps(fields, indent=2, allow_nan=False) if as_json else self.text
+        text = json.dumps(fields, indent=2, allow_nan=False) if as_json else printable(self.text)
         if text:
             print(text, file=sys.stderr if self.to_stderr else sys.stdout)
         sys.stdout.flush()
@@ -34,4 +35,4 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 def tell(message: str) -> None:
     """A word on progress, kept apart from the result."""
-    print(message, file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)

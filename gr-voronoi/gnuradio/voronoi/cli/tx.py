@@ -7,10 +7,11 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from ..catalogue.backoff import UNSET_BACKOFF_DB
-from ..files.claims import claim_standard_input
+from ..catalogue.modes import USUAL_MODE
+from ..support.overwrite_guard import claim_input, claim_standard_input
 from . import air as air_options
 from . import capturing, simulating
 from .report import Report, table
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from ..files.captures import CaptureWriter
     from ..modem.air import Air
 
-EXAMPLE = "photo.jpg wave.sigmf-meta --scheme E8-24:hybrid --sample-rate 2M"
+EXAMPLE = "photo.jpg wave.sigmf-meta --scheme radio-7 --sample-rate 2M"
 _LARGEST_LOOP_BYTES = 2**30
 
 
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUTPUT", help=capturing.PLACES)
     parser.add_argument(
         "--scheme",
-        default="E8-24:hybrid",
+        default=USUAL_MODE,
         help="gets outer=auto unless it has the key outer (default: %(default)s)",
     )
     parser.add_argument(
@@ -46,9 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--backoff",
         type=float,
-        default=UNSET_BACKOFF_DB,
         metavar="DB",
-        help="of the RMS of I and of Q below full scale (default: a mode's own, else 12)",
+        help="of the RMS of I and of Q below full scale (default: the scheme's own)",
     )
     parser.add_argument(
         "--pilot-spacing", type=int, default=64, metavar="N", help="8 to 128 (default: %(default)s)"
@@ -76,7 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bits",
         type=int,
         metavar="N",
-        help="write integer codes of 2 to 16 bits, in mat, csv, ci8 or ci16",
+        help="round to a converter of 2 to 16 bits; mat, csv, ci8 and ci16 then hold integer codes",
     )
     parser.add_argument(
         "--calibration", metavar="FILE", help="from calibrate: pre-emphasise and predistort by it"
@@ -89,7 +89,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    from ..files.captures.awg import AWG_FORMATS
     from ..files.captures.formats import format_of
+    from ..files.captures.raw import REAL_TYPES
     from ..files.captures.writer import is_stream
     from ..modem.air import USUAL_ROLL_OFF, Air, Rates
     from ..modem.calibration import Calibration
@@ -101,16 +103,18 @@ def run(arguments: argparse.Namespace) -> Report:
     roll_off = USUAL_ROLL_OFF if arguments.roll_off is None else arguments.roll_off
     memory = usable_memory(arguments.memory, arguments.granularity)
     kind = format_of(arguments.output, arguments.format, is_stream=is_stream(arguments.output))
-    is_real = kind == "wav" and not arguments.iq
+    is_real = kind in REAL_TYPES or (kind == "wav" and not arguments.iq)
     carrier = Carrier.of(arguments.carrier, rates.sample_rate, is_real=is_real)
+    air = Air(rates.samples_per_symbol, roll_off, arguments.polarisations, carrier)
     calibration = None
     if arguments.calibration is not None:
-        calibration = Calibration.of(arguments.calibration, rates.sample_rate)
+        calibration = Calibration.for_waveform(arguments.calibration, air, rates.sample_rate)
     random = None if os.path.exists(arguments.input) else RandomData.of(arguments.input)
     with _opened(os.devnull if random else arguments.input) as file:
+        _check_is_no_input(arguments.output, arguments.input)
         transmitter = Transmitter(
             arguments.scheme,
-            Air(rates.samples_per_symbol, roll_off, arguments.polarisations, carrier),
+            air,
             backoff_db=arguments.backoff,
             pilot_spacing=arguments.pilot_spacing,
             beam=arguments.beam,
@@ -137,7 +141,7 @@ def run(arguments: argparse.Namespace) -> Report:
         metadata = {key: value for key, value in settings.items() if value is not None}
         if calibration:
             metadata["calibration"] = calibration.fields
-        if calibration or memory is not None or arguments.bits is not None:
+        if calibration or memory is not None or arguments.bits is not None or kind in AWG_FORMATS:
             metadata["samples_per_symbol"] = air.samples_per_symbol
         with _output(arguments, kind, air, rates.sample_rate, metadata) as writer:
             for chunk in chunks:
@@ -155,6 +159,19 @@ def run(arguments: argparse.Namespace) -> Report:
         "clipping_loses_frames": transmitter.loses_frames,
     }
     return Report(_text(fields), fields, to_stderr=arguments.output in capturing.STANDARD_OUTPUT)
+
+
+def _check_is_no_input(output: str, input_name: str) -> None:
+    """`tx *.txt` would take the second file for OUTPUT."""
+    from ..files.reference import is_waveform
+
+    path = Path(output).expanduser()
+    is_alike = os.path.isfile(input_name) and path.suffix.lower() == Path(input_name).suffix.lower()
+    if is_alike and path.is_file() and not path.samefile(input_name) and not is_waveform(output):
+        raise ValueError(
+            f"{output} exists and ends like INPUT, and would be lost; tx sends one file, so name "
+            "a new OUTPUT, or delete that file first"
+        )
 
 
 def _gathered(pieces: Iterator[bytes]) -> list[bytes]:
@@ -213,6 +230,7 @@ def _opened(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
     if name == "-":
         claim_standard_input()
         return contextlib.nullcontext(sys.stdin.buffer)
+    claim_input(os.path.expanduser(name))
     try:
         return open(os.path.expanduser(name), "rb")
     except OSError as error:

@@ -29,12 +29,14 @@ class Chunked(abc.ABC):
     Attributes:
         inputs, outputs: how many rows each has.
         taken: items of each input so far.
+        silent_inputs: how many of the inputs are zeros, because nothing is connected to them.
     """
 
     def __init__(
         self, inputs: int, outputs: int, window: int, margin: int, *, first: int = 0, trail: int = 0
     ) -> None:
         self.inputs, self.outputs, self.taken = inputs, outputs, 0
+        self.silent_inputs = 0
         self._window = np.zeros((inputs, window), np.complex64)
         self._margin, self._hop, self._trail = margin, window - 2 * margin, trail
         self._start = self._first_start = first - margin  # Of the window.

@@ -1,11 +1,9 @@
-"""Repeated Fourier transforms between two fixed buffers: pyFFTW with saved plans, or scipy."""
+"""Repeated Fourier transforms between two fixed buffers, by pyFFTW with saved plans."""
 
 from __future__ import annotations
 
 import contextlib
-import functools
 import logging
-import os
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +13,7 @@ import numpy as np
 import platformdirs
 
 from ..support.arrays import Symbols
+from ..support.atomic import write_atomically
 from ..support.optional import need
 
 _log = logging.getLogger(__name__)
@@ -34,44 +33,17 @@ class Transforms:
     """
 
     def __init__(self, rows: int, length: int, uses: int) -> None:
-        self.forward: list[Callable[[], None]] = []
-        self.inverse: list[Callable[[], None]] = []
         self.time = _aligned(rows, length)
         self.spectrum = _aligned(rows, length)
-        library = _library()
-        for time, spectrum in zip(self.time, self.spectrum):
-            if library.__name__ == "pyfftw":
-                forward, inverse = _planned(library, time, spectrum, uses)
-            else:
-                forward = functools.partial(_into, library.fft, time, spectrum, "backward")
-                inverse = functools.partial(_into, library.ifft, spectrum, time, "forward")
-            self.forward.append(forward)
-            self.inverse.append(inverse)
+        plans = [_planned(time, spectrum, uses) for time, spectrum in zip(self.time, self.spectrum)]
+        self.forward: list[Callable[[], None]] = [forward for forward, _ in plans]
+        self.inverse: list[Callable[[], None]] = [inverse for _, inverse in plans]
 
 
 def _aligned(rows: int, length: int) -> Symbols:
     """Every row starts on a cache line, so that one plan suits them all."""
     pitch = -(-length // 8) * 8
-    room = np.zeros(rows * pitch + 8, np.complex64)
-    first = -room.ctypes.data % 64 // 8
-    return room[first : first + rows * pitch].reshape(rows, pitch)[:, :length]
-
-
-def _into(transform: Any, source: Symbols, target: Symbols, norm: str) -> None:
-    target[:] = transform(source, norm=norm, overwrite_x=True)
-
-
-@functools.cache
-def _library() -> Any:
-    try:
-        pyfftw = need("pyfftw")
-    except ImportError as error:
-        fallback = need("scipy.fft")
-        _log.warning("the fiber runs on scipy's FFT, at a third of the speed: %s", error)
-        return fallback
-    with contextlib.suppress(OSError):
-        pyfftw.import_wisdom((b"", _wisdom_path().read_bytes(), b""))
-    return pyfftw
+    return need("pyfftw").zeros_aligned((rows, pitch), np.complex64, n=64)[:, :length]
 
 
 def _wisdom_path() -> Path:
@@ -80,7 +52,9 @@ def _wisdom_path() -> Path:
     return folder / f"fftw-{need('pyfftw').__version__}.wisdom"
 
 
-def _planned(pyfftw: Any, time: Symbols, spectrum: Symbols, uses: int) -> list[Any]:
+def _planned(time: Symbols, spectrum: Symbols, uses: int) -> list[Any]:
+    pyfftw, path = need("pyfftw"), _wisdom_path()
+
     def plans(*flags: str) -> list[Any]:
         ways = ((time, spectrum, "FFTW_FORWARD"), (spectrum, time, "FFTW_BACKWARD"))
         return [
@@ -89,6 +63,8 @@ def _planned(pyfftw: Any, time: Symbols, spectrum: Symbols, uses: int) -> list[A
         ]
 
     with _planning:
+        with contextlib.suppress(OSError):  # Each time, as other processes add to it.
+            pyfftw.import_wisdom((b"", path.read_bytes(), b""))
         with contextlib.suppress(RuntimeError):
             return plans("FFTW_MEASURE", "FFTW_WISDOM_ONLY")
         if uses < _FEWEST_USES_TO_MEASURE:
@@ -96,12 +72,7 @@ def _planned(pyfftw: Any, time: Symbols, spectrum: Symbols, uses: int) -> list[A
         if len(time) >= _SLOW_TO_MEASURE:
             _log.warning("planning FFTs of %d samples; this happens once", len(time))
         measured = plans("FFTW_MEASURE")
-        path = _wisdom_path()
-        partial = path.with_suffix(f".{os.getpid()}")
         with contextlib.suppress(OSError):  # Then the next process measures again.
             path.parent.mkdir(parents=True, exist_ok=True)
-            if path.exists():  # Another process may have added to it.
-                pyfftw.import_wisdom((b"", path.read_bytes(), b""))
-            partial.write_bytes(pyfftw.export_wisdom()[1])
-            partial.replace(path)
+            write_atomically(path, pyfftw.export_wisdom()[1])
         return measured

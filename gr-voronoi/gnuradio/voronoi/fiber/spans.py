@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..channels.awgn import seeded
-from ..support.arrays import Symbols
+from ..support.arrays import Floats, Symbols
 from ..support.units import checked_number, dbm
 from .medium import Medium
 from .split_step import SplitStep
@@ -39,7 +39,7 @@ class Fiber(Medium):
     adds white noise of density (F G - 1) h ν / 2 to each polarisation. There is no dispersion slope
     and no Raman scattering.
 
-    The solver works in single precision on pyFFTW, or more slowly on scipy. FFT plans are measured
+    The solver works in single precision on pyFFTW. FFT plans are measured
     once, which takes seconds for a long field, and kept in the user's cache. Another plan changes
     the last bits of the output.
 
@@ -154,12 +154,21 @@ def _power(field: Symbols) -> float:
     return float(max(power.mean(), power.max() / _CREST))
 
 
+def _power_shares(field: Symbols) -> Floats:
+    spectrum = (np.abs(np.fft.fft(field)).astype(float) ** 2).sum(axis=0)
+    return spectrum / spectrum.sum()
+
+
+def outer_share(field: Symbols) -> float:
+    """Of the power, in the outer third of the sampled band."""
+    return float(_power_shares(field)[np.abs(np.fft.fftfreq(field.shape[1])) > 1 / 3].sum())
+
+
 def occupied_band(field: Symbols, sample_rate: float, warn: bool) -> float:
     """The width of a flat spectrum with the same spread as the field's."""
-    spectrum = (np.abs(np.fft.fft(field)).astype(float) ** 2).sum(axis=0)
-    spectrum /= spectrum.sum()
+    spectrum = _power_shares(field)
     frequencies = np.fft.fftfreq(len(spectrum), 1.0)
-    if warn and (outside := spectrum[np.abs(frequencies) > 1 / 3].sum()) > 0.02:
+    if warn and (outside := outer_share(field)) > 0.02:
         _log.warning(
             "a sample rate of %.4g GS/s is too low: %.0f %% of the power lies in the outer third "
             "of the spectrum, and mixing products will alias; take 1.5 times the band or more",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .lasers import OSCILLATOR, TRANSMITTER, laser_turns
 from .periodic import back_steps
 from .pilots import Pilots, payload_symbols
 from .receiver import equaliser_taps, least_symbols, memory_symbols, received_lanes
-from .spans import MOST_SAMPLES, drawn_seed, occupied_band
+from .spans import MOST_SAMPLES, drawn_seed, occupied_band, outer_share
 from .split_step import SplitStep, placed_noise
 from .transceiver import with_transceiver_noise
 from .wdm import fft, ifft, multiplexed
@@ -28,6 +29,7 @@ _log = logging.getLogger(__name__)
 _LEAST_WINDOW = 2**14
 _PULSE_SYMBOLS = 400  # Each side, at the least roll-off.
 _USUAL_POWER = (0.02, 2.0)
+_OUTER_SHARE_OF_SYMBOLS = 0.2  # They have a third there, and a usable waveform under 0.02.
 _FEWEST_PILOTS = 32
 _LOST_NOISE = 2.0  # On the pilots, over their power.
 
@@ -128,6 +130,11 @@ class Propagation(_Solved):
         self._phases = dict.fromkeys(self._phases, 0.0)
 
     def _chunk(self, window: Symbols, start: int) -> Symbols:
+        if self.silent_inputs:
+            raise ValueError(
+                "the link has two polarisations, and the split-step model needs a waveform on "
+                "each; connect both, or add the key polarisations=1"
+            )
         if not self._has_seen_band and window.any():
             occupied_band(window, self._link.sample_rate, warn=True)
             self._has_seen_band = True
@@ -149,7 +156,7 @@ class Interference(Chunked):
 
     def __init__(self, polarisations: int, snr_db: float, seed: int) -> None:
         super().__init__(polarisations, polarisations, _LEAST_WINDOW, 0)
-        self._deviation = np.float32(math.sqrt(10 ** (-snr_db / 10) / 2))
+        self.snr_db = snr_db
         self._seed = seed
 
     def restart(self) -> None:
@@ -157,8 +164,48 @@ class Interference(Chunked):
         self._seed = next_seed(self._seed)
 
     def _chunk(self, window: Symbols, start: int) -> Symbols:
-        noise = [placed_noise(self._seed, (row,), start, self._hop) for row in range(self.inputs)]
-        return self._kept(window + self._deviation * np.stack(noise))
+        return _with_interference(self._kept(window), self.snr_db, self._seed, start)
+
+
+def _with_interference(symbols: Symbols, snr_db: float, seed: int, start: int) -> Symbols:
+    noise = [placed_noise(seed, (row,), start, symbols.shape[1]) for row in range(len(symbols))]
+    return symbols + np.float32(math.sqrt(10 ** (-snr_db / 10) / 2)) * np.stack(noise)
+
+
+class WaveformOrSymbols(Propagation):
+    """The split-step fiber for a waveform, and the fast model for symbols, which it cannot carry.
+
+    The first items of a run decide. Symbols fill the whole sampled band, and a waveform does not.
+
+    Args:
+        fast_snr_db: gives the fast model's SNR, when that is first needed.
+    """
+
+    def __init__(
+        self,
+        link: FiberLink,
+        launch_dbm: float,
+        seed: int | None,
+        threads: int,
+        fast_snr_db: Callable[[], float],
+    ) -> None:
+        super().__init__(link, launch_dbm, seed, threads)
+        self._fast_snr_db = fast_snr_db
+        self._is_decided = False
+        self.snr_db: float | None = None
+
+    def restart(self) -> None:
+        super().restart()
+        self._is_decided, self.snr_db = False, None
+
+    def _chunk(self, window: Symbols, start: int) -> Symbols:
+        if not self._is_decided and (window.any() or self.silent_inputs):
+            self._is_decided = True
+            if not window.any() or outer_share(window) > _OUTER_SHARE_OF_SYMBOLS:
+                self.snr_db = self._fast_snr_db()
+        if self.snr_db is None:
+            return super()._chunk(window, start)
+        return _with_interference(self._kept(window), self.snr_db, self._seed, start + self._margin)
 
 
 def _whole_periods(symbols: float) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 
 import platformdirs
 
-from .atomic import write_atomically
+from ..support.atomic import write_atomically
 
 _log = logging.getLogger(__name__)
 

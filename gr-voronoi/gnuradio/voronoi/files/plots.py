@@ -10,8 +10,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..support.atomic import checked_target, write_atomically
+from ..support.escaping import printable
 from ..support.optional import need
-from .atomic import checked_target, write_atomically
 
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -254,4 +255,4 @@ def _wrapped(text: str, width: int) -> str:
 
 def _literal(text: str) -> str:
     """Matplotlib reads dollar signs as a formula, and fails on a file name that is not UTF-8."""
-    return text.encode(errors="backslashreplace").decode().replace("$", r"\$")
+    return printable(text).replace("$", r"\$")

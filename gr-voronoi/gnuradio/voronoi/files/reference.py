@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ..support.arrays import Bits
+from ..support.atomic import checked_target, replacing
+from ..support.overwrite_guard import files_guarded
 from ..support.text import read_text
-from .atomic import checked_target, replacing
-from .captures import Capture, read_capture
+from .captures import Capture, open_capture, read_capture
 from .captures.raw import SAMPLE_TYPES
 from .captures.source import METADATA_VERSION, ReadState
 from .captures.writer import WITH_METADATA, WITH_VARIABLES, is_stream
@@ -42,10 +43,22 @@ def companions(
 
 
 def has_waveform_notes(path: str) -> bool:
-    """Whether tx has left notes beside it. Opened only to read, they would count as an input."""
-    with contextlib.suppress(OSError), Path(path + _NOTES).expanduser().open("r+b") as file:
+    """Whether tx has left notes beside it."""
+    with contextlib.suppress(OSError), Path(path + _NOTES).expanduser().open("rb") as file:
         return b'"frame_format"' in file.read(64)
     return False
+
+
+def is_waveform(path: str) -> bool:
+    """Whether its metadata show that tx wrote it."""
+    with (
+        files_guarded(),
+        contextlib.suppress(ValueError),
+        open_capture(path, may_be_real=True) as file,
+    ):
+        if "frame_format" in file.metadata:
+            return True
+    return has_waveform_notes(path)
 
 
 def read_reference(

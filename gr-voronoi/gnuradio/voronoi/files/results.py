@@ -11,12 +11,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import __version__
-from .atomic import checked_target, write_atomically
+from ..support.atomic import checked_target, write_atomically
+from ..support.escaping import spreadsheet_text
 from .plots import Panel, draw
 
 # Of results files and of the JSON that commands print. Keys may be added without raising it.
 FORMAT_VERSION = 1
 RESULT_ENDINGS = (".json", ".csv")
+# The columns that all results have.
+RESULT_KEYS = ("format_version", "version", "command", "seed", "numpy")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,16 +68,12 @@ class Results:
         else:
             rows = fields.pop("rows")
             shared = {**fields.pop("parameters"), **fields}
+            keys = list({key: None for row in [*rows, shared] for key in row})
+            cells = [[row.get(key, shared.get(key)) for key in keys] for row in rows]
             lines = io.StringIO()
-            writer = csv.DictWriter(
-                lines, list({key: None for row in [*rows, shared] for key in row})
-            )
-            writer.writeheader()
-            writer.writerows(
-                {key: _cell(value) for key, value in {**shared, **row}.items()} for row in rows
-            )
+            csv.writer(lines).writerows(map(_cell, line) for line in [keys, *cells])
             text = lines.getvalue()
-        write_atomically(target, text.encode(errors="backslashreplace"))
+        write_atomically(target, text.encode())
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the results in a .png, .svg or .pdf file."""
@@ -84,4 +83,6 @@ class Results:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
     return json.dumps(value) if isinstance(value, (list, dict)) else value

@@ -16,7 +16,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _DEFINITIONS = "voronoi_*.block.yml"
 
 # The libraries that the blocks import, by their packages' names.
-_NEEDED = ("numba", "platformdirs", "charset-normalizer")
+_NEEDED = ("numba", "platformdirs", "bs4")
 
 # Run by GRC's own Python, which is not ours when we are in a venv.
 _SURVEY = """

@@ -9,18 +9,21 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from ..files.atomic import checked_target
 from ..files.captures.recordings import pair
-from ..files.claims import claim_input
-from ..files.results import Results
+from ..files.results import RESULT_KEYS, Results
 from ..modem.settings import USUAL_WAVELENGTH_NM
 from ..schemes import Scheme
 from ..simulation.engine import FilePath, Simulation
 from ..simulation.rows import Row
 from ..support.arrays import checked_count
+from ..support.atomic import checked_target
+from ..support.escaping import printable
+from ..support.overwrite_guard import claim_input
+from .axis_names import axis_from_names
+from .axis_table import axis_from_table
 from .capture import CaptureOptions
 from .curves import panels
-from .folder import SYMBOLS_ENDING, axis_from_names, axis_from_table, capture_files, is_results_file
+from .folder import SYMBOLS_ENDING, capture_files, is_results_file
 from .row import Job
 from .sent import Samples, read_sent
 
@@ -139,12 +142,19 @@ def analyse(
         calls = list(zip(map(_absolute, sources), targets))
         rows = []
         for number, figures in enumerate(simulation.each("captures", job.row, calls, keys)):
-            rows.append(_placed(names[number], found, number, figures))
+            rows.append({"capture": names[number], **figures})
             if figures["problem"]:
-                _log.warning("%s: %s", names[number], figures["problem"])
+                _log.warning("%s", printable(f"{names[number]}: {figures['problem']}"))
             for warning in figures.get("warnings", ()):
                 simulation.tell(f"{names[number]}: {warning}")
-        key = _axis_key(found[0]) if found else None
+        key = None
+        if found:
+            key = _axis_key(found[0], [settings, *rows])
+            rows = [{"capture": None, key: value, **row} for row, value in zip(rows, found[1])]
+            for row in (row for row in rows if row[key] is None):
+                _log.warning("%s has no %s, so no plot shows it", printable(row["capture"]), key)
+        if all(row["problem"] for row in rows):
+            simulation.spare_existing_files()
         drawn = panels(rows, key, {sent.scheme.name: sent.scheme for sent in references})
         return simulation.finish("analyse", {**settings, "axis": key}, rows, drawn)
 
@@ -200,13 +210,9 @@ def _symbol_files(names: list[str], folder: FilePath | None) -> list[Path | None
     return [checked_target(place / (stem + SYMBOLS_ENDING)) for stem in stems]
 
 
-def _axis_key(key: str) -> str:
-    """An axis of the SNR that was set must not hide the one that is measured."""
-    return f"set_{key}" if key in ("snr_db", "symbols", "frames", "bits", "capture") else key
-
-
-def _placed(
-    name: str, axis: tuple[str, list[float | None]] | None, number: int, figures: Row
-) -> Row:
-    place = {_axis_key(axis[0]): axis[1][number]} if axis else {}
-    return {"capture": name, **place, **figures}
+def _axis_key(key: str, others: list[Row]) -> str:
+    """An axis of what was set, such as the SNR, must not hide a column of what is measured."""
+    taken = {"snr_db", "axis", *RESULT_KEYS}.union(*others)
+    while key in taken:
+        key = f"set_{key}"
+    return key

@@ -10,13 +10,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..files.atomic import checked_target, write_atomically
 from ..files.plots import PLOT_ENDINGS, Curve, Panel, ReferenceLine, draw
 from ..modem.calibration import CALIBRATION_VERSION, Calibration
 from ..modem.settings import USUAL_WAVELENGTH_NM
 from ..schemes import Scheme
 from ..simulation.engine import FilePath
 from ..support.arrays import Array
+from ..support.atomic import checked_target, write_atomically
 from ..support.optional import need
 from .capture import CaptureOptions, Reception
 from .figures import db

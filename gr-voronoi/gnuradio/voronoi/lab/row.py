@@ -44,14 +44,18 @@ class Job:
     def row(self, source: Samples, symbols_file: Path | None) -> Row:
         """Of a capture that cannot be measured, only its `problem`."""
         try:
-            return self._row(source, symbols_file)
+            row, symbols = self._row(source)
         except (InterruptedError, ImportError):
             raise
         except Exception as error:  # One file must not cost the others.
             cause = str(error) if isinstance(error, (ValueError, OSError)) else repr(error)
             return {"problem": " ".join(cause.splitlines())}
+        if symbols_file:  # A write that fails is no fault of the capture, and ends the run.
+            _save(symbols_file, *symbols, row)
+        return row
 
-    def _row(self, source: Samples, symbols_file: Path | None) -> Row:
+    def _row(self, source: Samples) -> tuple[Row, tuple[Symbols, Symbols, float | None]]:
+        """Also the sent and the received symbols, and their rate."""
         capture = self.options.read(source)
         reception = Reception(capture, self.references, self.options)
         payloads = [_Payload.of(sighting, self.data_aided) for sighting in reception]
@@ -90,9 +94,8 @@ class Job:
             row |= _prefixed(axis, _noise_fields([fit]) | figures.of_one(sent.T, fit, own))
         for number, level in enumerate(_levels(scheme, counts, by_level)):
             row |= _prefixed(f"level{number}", level)
-        if symbols_file:
-            _save(symbols_file, sent, received, row, finder.sent.symbol_rate)
-        return {**row, "warnings": list(dict.fromkeys(warnings)), "problem": None}
+        row |= {"warnings": list(dict.fromkeys(warnings)), "problem": None}
+        return row, (sent, received, finder.sent.symbol_rate)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -243,7 +246,7 @@ def _prefixed(prefix: str, fields: Row) -> Row:
     return {f"{prefix}_{key}": value for key, value in fields.items()}
 
 
-def _save(path: Path, sent: Symbols, received: Symbols, row: Row, rate: float | None) -> None:
+def _save(path: Path, sent: Symbols, received: Symbols, rate: float | None, row: Row) -> None:
     with write_capture(
         path,
         polarisations=len(sent),

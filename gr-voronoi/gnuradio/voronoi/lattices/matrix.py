@@ -150,7 +150,7 @@ def _square(text: str, origin: str) -> Floats:
     readings = [by_line, _rows(body, r"[\n;]"), _rows(body, r"[\]});]")]
     if re.search(r"[;\t]", body) and "." not in body:  # Beside decimal commas, 1.000 is ambiguous.
         readings.append(_rows(re.sub(r"(?<=\d),(?=\d)", ".", body), r"\n"))
-    for rows in readings:
+    for rows in map(_without_sizes, readings):
         if rows and all(len(entries) == len(rows) for _, entries in rows):
             return np.array(
                 [
@@ -174,6 +174,12 @@ def _square(text: str, origin: str) -> Floats:
     raise ValueError(
         f"{origin} has {len(rows)} rows of {len(rows[0][1])} entries{skipped}; it must be square"
     )
+
+
+def _without_sizes(rows: _Rows) -> _Rows:
+    """Some programs write the matrix's size above it, once or twice."""
+    size = str(len(rows) - 1)
+    return rows[1:] if len(rows) > 2 and rows[0][1] in ([size], [size, size]) else rows
 
 
 def _rows(body: str, row_end: str) -> _Rows:

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import collections
+import functools
 import math
+import numbers
 import struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..catalogue.modes import modes
 from ..schemes.mode_names import RATES, ModeName, parsed_mode
+from ..support.arrays import SNR_LIMITS_DB
 from ..support.units import checked_number
 from .fitted.needs import needed_snr_db
 
@@ -23,6 +27,54 @@ _TARGET_LOSS, _LOOP_GAIN_DB, _MOST_EXTRA_DB = 0.02, 3.0, 10.0
 _LAG_REPORTS = 4
 # A falling SNR is expected to go on for the two reports that a change takes, but a step is not.
 _FORESEEN_REPORTS, _MOST_FORESEEN_DB = 2, 2.0
+# A report takes about 1000 symbols in the lowest mode, so this leaves it 6 % of the air.
+_SYMBOLS_BETWEEN_REPORTS = 16_000
+_SLOWEST_ASSUMED_BAUD = 1000.0
+
+
+@functools.lru_cache(maxsize=64)
+def _weaker_db(mode: str) -> float:
+    """How far a mode's default level lies below that of radio-0.5, to which reports refer."""
+    known = modes()
+    found = known.get(mode)
+    return found.backoff_db - known["radio-0.5"].backoff_db if found else 0.0
+
+
+def _is_within(value: object, low: float, high: float) -> bool:
+    return isinstance(value, numbers.Real) and low <= float(value) <= high
+
+
+class ReportTimer:
+    """Spaces the reports by the symbol rate, which it learns from the receiver. Times are in s.
+
+    The symbols that have passed the receiver, over the time since the start, are a lower bound on
+    that rate. While the bound is poor, the wait at most doubles from one report to the next.
+    """
+
+    def __init__(self, interval: float, timeout: float) -> None:
+        self._least_interval = interval
+        self._reports_per_timeout = timeout / interval
+        self._symbol_rate = 0.0
+        self._reported_at = -math.inf
+
+    def hear(self, symbol: object, now: float) -> None:
+        """A frame has come, which began so many symbols after the receiver's start."""
+        if _is_within(symbol, 0, 2**63) and now > 0:
+            self._symbol_rate = max(self._symbol_rate, symbol / now)  # type: ignore[operator]
+
+    def _interval(self, now: float) -> float:
+        wanted = _SYMBOLS_BETWEEN_REPORTS / (self._symbol_rate or _SLOWEST_ASSUMED_BAUD)
+        return max(self._least_interval, min(wanted, now))
+
+    def timeout(self, now: float) -> float:
+        """It grows with the interval."""
+        return self._reports_per_timeout * self._interval(now)
+
+    def is_due(self, now: float) -> bool:
+        """If so, the report counts as sent."""
+        is_due = now - self._reported_at >= self._interval(self._reported_at)
+        self._reported_at = now if is_due else self._reported_at
+        return is_due
 
 
 class LinkReport(NamedTuple):
@@ -57,13 +109,14 @@ class Hearing:
         self._good = self._bad = self._lost = self._measured = 0
         self._noise_power = 0.0
 
-    def add(self, *, is_good: bool, snr_db: float | None, lost_frames: int) -> None:
+    def add(self, *, is_good: bool, snr_db: Any, lost_frames: Any, mode: str = "") -> None:
+        """Figures that no receiver would give are ignored."""
         self._good += is_good
         self._bad += not is_good
-        self._lost += lost_frames
-        if snr_db is not None and math.isfinite(snr_db):
+        self._lost += int(lost_frames) if _is_within(lost_frames, 0, 2**32) else 0
+        if _is_within(snr_db, *SNR_LIMITS_DB):
             self._measured += 1
-            self._noise_power += 10 ** (-snr_db / 10)
+            self._noise_power += 10 ** (-(snr_db + _weaker_db(mode)) / 10)
 
     def report(self) -> LinkReport:
         """A bad frame is also missing before the next good one, so the two are not added."""
@@ -86,17 +139,27 @@ def checked_margin_db(margin_db: float) -> float:
     return checked_number(margin_db, "the margin in dB", 0, 30)
 
 
+def _needed_db(mode: str, length: int) -> float:
+    return needed_snr_db(mode, length) + _weaker_db(mode)
+
+
 class ModeChoice:
     """
     Attributes:
         mode: the one to send in.
-        snr_db: the latest that the far end reported, or None after a fall-back.
+        snr_db: the latest that the far end reported, or None after a fall-back. As in a report, it
+            is what radio-0.5 would have; a mode with more back-off has less.
     """
 
     def __init__(self, lowest: str, highest: str, margin_db: float) -> None:
         self.modes = modes_between(lowest, highest)
         self._margin_db = checked_margin_db(margin_db)
         self.fall_back()
+
+    @property
+    def mode_snr_db(self) -> float | None:
+        """The same for frames of the chosen mode."""
+        return None if self.snr_db is None else self.snr_db - _weaker_db(self.mode)
 
     def fall_back(self) -> None:
         self.mode = self.modes[0]
@@ -108,7 +171,7 @@ class ModeChoice:
         """For frames of `length` bytes or more. A report with no SNR changes nothing."""
         if report.snr_db is None:
             return
-        self._recent_needs_db.append(needed_snr_db(self.mode, length))
+        self._recent_needs_db.append(_needed_db(self.mode, length))
         frames = report.good_frames + report.failed_frames
         # Losses that the SNR explains call for no wider margin.
         if frames and report.snr_db >= max(self._recent_needs_db):
@@ -118,5 +181,5 @@ class ModeChoice:
         self.snr_db = report.snr_db
         foreseen_db = self.snr_db - min(_FORESEEN_REPORTS * fall_db, _MOST_FORESEEN_DB)
         usable_db = foreseen_db - self._margin_db - self._extra_db
-        fitting = [mode for mode in self.modes if needed_snr_db(mode, length) <= usable_db]
+        fitting = [mode for mode in self.modes if _needed_db(mode, length) <= usable_db]
         self.mode = fitting[-1] if fitting else self.modes[0]

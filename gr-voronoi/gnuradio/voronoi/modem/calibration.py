@@ -25,6 +25,7 @@ import numpy as np
 from ..support.arrays import Array, Floats, Symbols
 from ..support.optional import need
 from ..support.text import read_text
+from .air import Air
 
 CALIBRATION_VERSION = 1
 CURVE_KINDS = ("amplifier", "modulator")
@@ -32,6 +33,8 @@ CURVE_KINDS = ("amplifier", "modulator")
 FILTER_REACH = 24
 # Pre-emphasis lifts no frequency by more than 20 dB, which would spend the converter on it.
 _LEAST_RESPONSE = 0.1
+# In symbol rates from the centre. Further out, the pulse leaves little to correct.
+_LEAST_MEASURED_BAND = 0.49
 _LARGEST_FILE_BYTES = 2**20
 _LARGEST_QUADRATURE_DEG = 45
 
@@ -93,7 +96,7 @@ class Calibration:
             fields = json.loads(fields) if isinstance(fields, str) else fields
             if fields["format_version"] <= CALIBRATION_VERSION:
                 return cls._parsed(fields, sample_rate)
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise ValueError(
                 f"{name} is not what calibrate writes ({cause}); run it again"
@@ -101,11 +104,39 @@ class Calibration:
         raise ValueError(f"a later version of gr-voronoi wrote {name}; upgrade this one")
 
     @classmethod
+    def for_waveform(
+        cls, source: CalibrationSource, air: Air, sample_rate: float | None
+    ) -> Calibration:
+        """As `of`, but refused wherever it would bend the spectrum and not flatten it."""
+        found = cls.of(source, sample_rate)
+        found.check_polarisations(air.polarisations)
+        rate, symbol_rate = found.fields["sample_rate"], found.fields["symbol_rate"]
+        ratio = air.samples_per_symbol
+        is_other_ratio = rate and symbol_rate and abs(ratio * symbol_rate / rate - 1) > 0.01
+        if is_other_ratio and not sample_rate:
+            raise ValueError(
+                f"the calibration was measured at {rate:g} Hz and {rate / symbol_rate:.4g} samples "
+                f"per symbol, and this waveform has {ratio:.4g}; give its sample rate in Hz"
+            )
+        measured = found.frequencies[-1] * ratio  # In symbol rates.
+        if measured < _LEAST_MEASURED_BAND:
+            raise ValueError(
+                f"the calibration covers only {200 * measured:.3g} % of this waveform's symbol "
+                "rate; calibrate with a waveform at least as wide as this one"
+            )
+        return found
+
+    @classmethod
     def _parsed(cls, fields: Mapping[str, Any], sample_rate: float | None) -> Calibration:
         transmitter = fields["transmitter"]
         frequencies = _numbers(fields["frequencies"], is_rising=True)
+        rates = [fields["sample_rate"], fields.get("symbol_rate")]
+        if not all(rate is None or 1e-3 < _numbers([rate])[0] < 1e15 for rate in rates):
+            raise ValueError("its rates must be numbers of Hz")
+        if not 1e-6 < frequencies[-1] <= 1 or np.diff(frequencies).min() < 1e-12:
+            raise ValueError("its frequencies must be in cycles per sample")
         if sample_rate and fields["sample_rate"]:
-            frequencies *= _numbers([0, fields["sample_rate"]], is_rising=True)[1] / sample_rate
+            frequencies *= fields["sample_rate"] / sample_rate
         responses = np.array(
             [[_response(each[part], len(frequencies)) for part in "iq"] for each in transmitter]
         )
@@ -117,7 +148,7 @@ class Calibration:
             raise ValueError(f"no curve is called {kind!r}")
         curves = [_curve(kind, each["curve"]) for each in transmitter] if kind else []
         kept = {key: fields[key] for key in ("format_version", "sample_rate", "frequencies")}
-        kept |= {"curve": kind, "transmitter": transmitter}
+        kept |= {"symbol_rate": rates[1], "curve": kind, "transmitter": transmitter}
         return cls(frequencies, responses, np.radians(angles)[:, None], curves, kept)
 
     def check_polarisations(self, count: int) -> None:
@@ -191,6 +222,8 @@ def _response(fields: Mapping[str, Any], count: int) -> Array:
 def _curve(kind: str, fields: Mapping[str, Any]) -> TransferCurve:
     inputs = _numbers(fields["input"], is_rising=True)
     outputs = _numbers(fields["output"], len(inputs), is_rising=True)
+    if min(np.diff(inputs).min(), np.diff(outputs).min()) < 1e-12:
+        raise ValueError("its curve's amplitudes must rise")
     return TransferCurve(
         kind, inputs, outputs, np.radians(_numbers(fields["phase_deg"], len(inputs)))
     )

@@ -11,6 +11,10 @@ from typing import NamedTuple
 from .payload import RECORD_BYTES, ByteQueue, PduQueue, check_pdu_size
 from .transmitter import AnyFramer
 
+USUAL_BACKLOG_BYTES = 2**24
+# The memory that a waiting PDU takes beside its data.
+_PDU_OVERHEAD_BYTES = 160
+
 
 class WaitingPdu(NamedTuple):
     """`framer` is that of its own scheme, or None for whichever is in use when its turn comes."""
@@ -49,6 +53,12 @@ class Outbox:
         """The bytes of records that it would make."""
         return len(self._queue) + self._urgent_bytes + self._usual_bytes
 
+    @property
+    def pdus(self) -> int:
+        """How many wait, in whole or in part."""
+        begun = self._queue.pdus if isinstance(self._queue, PduQueue) else 0
+        return begun + len(self._urgent) + len(self._usual)
+
     def add_bytes(self, data: bytes) -> None:
         with self.changed:
             self._queue.add(data)
@@ -58,10 +68,12 @@ class Outbox:
         """False if the backlog has no room for it. Urgent PDUs have a backlog of their own."""
         check_pdu_size(pdu.data)
         with self.changed:
+            lane = self._urgent if pdu.is_urgent else self._usual
             waiting = self._urgent_bytes if pdu.is_urgent else self._usual_bytes
-            if waiting and waiting + len(pdu.data) > self._backlog_bytes:
+            memory = waiting + len(pdu.data) + _PDU_OVERHEAD_BYTES * (len(lane) + 1)
+            if lane and memory > self._backlog_bytes:
                 return False
-            (self._urgent if pdu.is_urgent else self._usual).append(pdu)
+            lane.append(pdu)
             self._count(pdu, 1)
             self._note_arrival()
         return True

@@ -1,4 +1,4 @@
-"""The bytes of a frame's payload, and how PDUs are cut into them and joined again."""
+"""The bytes of a frame's payload, and how PDUs are cut into them."""
 
 from __future__ import annotations
 
@@ -132,6 +132,10 @@ class PduQueue:
     def __len__(self) -> int:
         return self._size
 
+    @property
+    def pdus(self) -> int:
+        return len(self._waiting)
+
     def add(self, data: bytes) -> None:
         check_pdu_size(data)
         if self._size + len(data) > LARGEST_BACKLOG:
@@ -152,49 +156,3 @@ class PduQueue:
             if not ends:
                 self._waiting.appendleft(pdu[room:])
         return bytes(records)
-
-
-class Joined(NamedTuple):
-    """
-    Attributes:
-        pdus: those that a frame completes.
-        is_gap: the frame does not follow the one before.
-        lost_frames, lost_bytes: what is missing between them, as far as that can be told.
-    """
-
-    pdus: list[bytes]
-    is_gap: bool
-    lost_frames: int
-    lost_bytes: int
-
-
-class Joiner:
-    """Follows the good frames of a stream. A PDU that lacks a piece is left out."""
-
-    def __init__(self) -> None:
-        self._next = (0, 0, 0)  # The sequence number, checksum and offset that are due.
-        self._begun: bytearray | None = None
-
-    def add(self, header: Header, payload: Payload) -> Joined:
-        sequence, _, offset = self._next
-        is_gap = self._next != (header.sequence, payload.checksum_before, payload.offset)
-        if is_gap:
-            self._begun = None
-        is_ahead = 0 < (header.sequence - sequence) % 2**32 < 2**31 and payload.offset >= offset
-        if is_gap and not is_ahead:  # The transmitter has started again.
-            sequence = offset = 0
-        pdus = []
-        for piece in payload.pieces:
-            if piece.starts:
-                self._begun = bytearray()
-            if self._begun is None:
-                continue
-            self._begun += piece.data
-            if piece.ends:
-                pdus.append(bytes(self._begun))
-            if piece.ends or len(self._begun) > LARGEST_PDU:
-                self._begun = None
-        following = (header.sequence + (not header.is_idle)) % 2**32
-        end = payload.offset + len(payload.data)
-        self._next = (0, 0, 0) if header.is_last else (following, payload.checksum, end)
-        return Joined(pdus, is_gap, (header.sequence - sequence) % 2**32, payload.offset - offset)

@@ -23,7 +23,6 @@ class Predistorter(Shaper):
     peaks. A peak that the curve does not reach counts as clipped."""
 
     def __init__(self, air: Air, backoff_db: float, calibration: Calibration) -> None:
-        calibration.check_polarisations(air.polarisations)
         self._calibration = calibration
         self._ratio = air.samples_per_symbol
         self._taps = calibration.taps(self._ratio, is_inverse=True)

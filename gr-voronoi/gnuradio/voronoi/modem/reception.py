@@ -19,7 +19,7 @@ from ..support.arrays import Symbols
 from .air import USUAL_ROLL_OFF
 from .assembly import Assembly
 from .frames import Event, Frame, NoLock
-from .payload import Joiner
+from .reassembly import Joiner
 from .settings import USUAL_WAVELENGTH_NM, ReceiverSettings
 
 _MOST_PROBLEMS = 20
@@ -115,16 +115,18 @@ class Heard:
 
     Attributes:
         data: the bytes of the first transfer that is whole, or None if none is.
-        pdus: each PDU that arrived whole, in the order of arrival. Of bytes that were sent as a
-            stream, each frame's share is one.
+        pdus: each PDU that arrived whole, once, in the order of arrival. Of bytes that were sent
+            as a stream, each frame's share is one.
         frames: a report on each frame that was found, good or bad.
         problem: if there is none, what the samples seem to hold instead.
+        transfers: the bytes of each different transfer that is whole. The first is `data`.
     """
 
     data: bytes | None
     pdus: list[bytes]
     frames: list[Frame]
     problem: str = ""
+    transfers: list[bytes] = dataclasses.field(default_factory=list)
 
     def __repr__(self) -> str:
         data = "no whole transfer" if self.data is None else f"{len(self.data)} bytes"
@@ -188,7 +190,7 @@ def receive(
     events += receiver.finish()
     if faults := receiver.store.faults:
         _log.warning("%d values were NaN or absurd, and taken as zero", faults)
-    return _heard(events)
+    return _heard(events, settings.air.samples_per_symbol)
 
 
 def _rows(samples: ArrayLike, *, may_be_real: bool) -> Symbols:
@@ -208,15 +210,16 @@ def _rows(samples: ArrayLike, *, may_be_real: bool) -> Symbols:
     return rows
 
 
-def _heard(events: list[Event]) -> Heard:
+def _heard(events: list[Event], samples_per_symbol: float) -> Heard:
     frames = [event for event in events if isinstance(event, Frame)]
     assembly, joiner = Assembly(io.BytesIO()), Joiner()
     pdus: list[bytes] = []
     for frame in frames:
         if frame.header and frame.payload:
             assembly.add(frame.header, frame.payload)
-            pdus += joiner.add(frame.header, frame.payload).pdus
-    data = b"".join(part for _, part in assembly.data()) if assembly.is_whole else None
+            pdus += joiner.add(frame.header, frame.payload, frame.sample / samples_per_symbol).pdus
+    transfers = [b"".join(piece for _, piece in file.data()) for file in assembly.files().whole]
     accounts = [] if frames else [event for event in events if isinstance(event, NoLock)]
     fullest = min(accounts, key=lambda account: account.is_empty, default=None)
-    return Heard(data, pdus, frames, fullest.problem if fullest else "")
+    problem = fullest.problem if fullest else ""
+    return Heard(next(iter(transfers), None), pdus, frames, problem, transfers)

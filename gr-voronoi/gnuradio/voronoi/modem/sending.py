@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..catalogue.backoff import UNSET_BACKOFF_DB
+from ..catalogue.modes import USUAL_MODE
 from ..schemes import Scheme
-from ..schemes.modes import chosen_backoff_db
 from ..support.arrays import Array, Symbols
 from ..support.names import one_of
 from ..support.threads import checked_threads
 from . import waveform
 from .air import USUAL_ROLL_OFF, Air, Rates
+from .backoff import default_backoff_db
 from .calibration import Calibration, CalibrationSource
 from .carrier import Carrier
 from .clipping import ClippingWatch
@@ -23,11 +23,10 @@ from .fitted.framer import FittedFramer, compile_all_modes
 from .formats.labels import with_outer_code
 from .generator import RandomData, loop_filling, usable_memory
 from .predistortion import shaper_for
-from .transmitter import USUAL_PILOT_SPACING, AnyFramer, Framer
+from .transmitter import USUAL_PILOT_SPACING, AnyFramer, Framer, checked_backoff_db
 
 Octets = bytes | bytearray | memoryview
 
-USUAL_SCHEME = "E8-24:hybrid"
 # Where a rehearsal finds no loss, clipping may still cost the odd frame. The check at the end
 # finds that.
 _REHEARSED_FRAMES = 4
@@ -44,7 +43,7 @@ class Transmitter:
 
     Attributes:
         air: the waveform's shape. A loop may move its samples per symbol a little.
-        backoff_db: the one in use.
+        backoff_db: of the latest frame. Unless one was given, it follows the scheme.
         loses_frames: whether clipping was found to lose any.
     """
 
@@ -53,7 +52,7 @@ class Transmitter:
         scheme: str | Scheme,
         air: Air,
         *,
-        backoff_db: float = UNSET_BACKOFF_DB,
+        backoff_db: float | None = None,
         pilot_spacing: int = USUAL_PILOT_SPACING,
         beam: int | None = None,
         threads: int = 1,
@@ -65,9 +64,7 @@ class Transmitter:
         self._calibration = calibration
         self._beam = beam
         self._threads = threads
-        # Fitted frames have constellations of their own, and may change their mode.
-        self.backoff_db = chosen_backoff_db(scheme, backoff_db, is_fitted=are_fitted(frames))
-        self._shaper = shaper_for(air, self.backoff_db, calibration)
+        self._given_backoff_db = backoff_db
         self.air = air
         self.framer: AnyFramer
         self._long_scheme: Scheme | None = None
@@ -86,8 +83,20 @@ class Transmitter:
                 threads=threads,
             )
             self._long_scheme = self.framer.scheme
+        self.backoff_db = self._first_backoff_db = self._backoff_db_of(self.framer)
+        self._shaper = shaper_for(air, self.backoff_db, calibration)
         self.loses_frames = False
         self._watch = ClippingWatch(self._long_scheme, air, self._shaper)
+
+    def _backoff_db_of(self, framer: AnyFramer) -> float:
+        if self._given_backoff_db is None:
+            return default_backoff_db(framer, self.air.roll_off)
+        return checked_backoff_db(self._given_backoff_db)
+
+    @property
+    def lead_samples(self) -> int:
+        """From the first sample that `frame` gives to that frame's first symbol."""
+        return round(self._shaper.lead_symbols * self.air.samples_per_symbol)
 
     @property
     def clipped(self) -> int:
@@ -134,13 +143,15 @@ class Transmitter:
 
     def frame(self, records: bytes, *, is_last: bool, ends_burst: bool) -> Symbols:
         """One frame of a live stream. Call `check_clipping` when the stream stops."""
-        symbols = self.framer.frame(records, is_last=is_last)
+        # The level changes on the symbols, so that the pulses stay whole and within their band.
+        gain = 10 ** ((self._first_backoff_db - self.backoff_db) / 20)
+        symbols = self.framer.frame(records, is_last=is_last) * np.float32(gain)
         before = self._shaper.clipped_energy
         if ends_burst:
             samples = self._shaper.ending(symbols, self.framer.guard_symbols)
         else:
             samples = self._shaper.shaped(symbols)
-        self._watch.see(samples, self._shaper.clipped_energy - before)
+        self._watch.see(samples, (self._shaper.clipped_energy - before) / gain**2)
         if ends_burst:
             self._watch.end_burst()
         return samples
@@ -177,13 +188,14 @@ class Transmitter:
             self.framer = framer
             self._long_scheme = framer.scheme
             self._watch.change_scheme(framer.scheme)
+        self.backoff_db = self._backoff_db_of(framer)
 
     def _twin(self, scheme: str | Scheme) -> Transmitter:
         has_no_search = isinstance(scheme, Scheme) and not scheme.constellation.has_memory
         return Transmitter(
             scheme,
             self.air,
-            backoff_db=self.backoff_db,
+            backoff_db=self._given_backoff_db,
             pilot_spacing=self._pilot_spacing,
             beam=None if has_no_search else self._beam,
             threads=self._threads,
@@ -214,10 +226,10 @@ class Transmitter:
 
 def transmit(
     data: Octets | Iterable[Octets] | str,
-    scheme: str | Scheme = USUAL_SCHEME,
+    scheme: str | Scheme = USUAL_MODE,
     *,
     polarisations: int = 1,
-    backoff_db: float = UNSET_BACKOFF_DB,
+    backoff_db: float | None = None,
     pilot_spacing: int = USUAL_PILOT_SPACING,
     loop: bool = False,
     granularity: int | None = None,
@@ -240,8 +252,8 @@ def transmit(
             "random:seed=7:frames=4".
         scheme: gets `outer=auto` unless its name has the key `outer`.
         polarisations: 1 gives a flat complex64 array, and 2 one shaped (2, n).
-        backoff_db: of the RMS of I and of Q below the full scale of ±1. If it is left out,
-            a mode takes its own.
+        backoff_db: of the RMS of I and of Q below the full scale of ±1. By default it is
+            the scheme's own, at which clipping loses no frame.
         pilot_spacing: 8, 16, 32, 64 or 128 symbols.
         loop: make the end run on into the start.
         granularity: a loop of a multiple of this many samples.
@@ -261,14 +273,18 @@ def transmit(
     ratio = rates.samples_per_symbol
     memory = usable_memory(memory, granularity)
     tuning = Carrier.of(carrier, rates.sample_rate, is_real=not iq)
+    air = Air(ratio, roll_off, polarisations, tuning)
+    measured = None
+    if calibration is not None:
+        measured = Calibration.for_waveform(calibration, air, rates.sample_rate)
     transmitter = Transmitter(
         scheme,
-        Air(ratio, roll_off, polarisations, tuning),
+        air,
         backoff_db=backoff_db,
         pilot_spacing=pilot_spacing,
         beam=beam,
         threads=threads,
-        calibration=None if calibration is None else Calibration.of(calibration, rates.sample_rate),
+        calibration=measured,
         frames=frames,
     )
     if random:

@@ -71,6 +71,10 @@ class Framer:
         """The next frame is the first of a new stream."""
         self._sequence = self._checksum = self._offset = 0
 
+    def skip_number(self) -> None:
+        """Leave a gap, so that no receiver takes the stream for whole."""
+        self._sequence = (self._sequence + 1) % 2**32
+
     def take_over(self, other: Framer) -> None:
         """Go on with the other's stream and counts."""
         self._sequence = other._sequence

@@ -6,11 +6,13 @@ import collections
 import contextlib
 import logging
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
@@ -23,6 +25,20 @@ _log = logging.getLogger(__name__)
 _MOST_RESTARTS = 5  # In a row, with no task finished in between.
 _CONNECT_SECONDS = 10
 _LOOK_SECONDS = 1.0
+# In the scratch folder, which only its owner can open.
+CREDENTIALS = "credentials"
+
+_has_lost_dasks_threads = False
+
+
+def _note_fork() -> None:
+    """Dask starts threads when it is imported. A forked child lacks them, and would wait for ever."""
+    global _has_lost_dasks_threads
+    _has_lost_dasks_threads = "distributed" in sys.modules
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_note_fork)
 
 
 def without_dashboard(node: type) -> type:
@@ -48,6 +64,12 @@ class Cluster:
     def __init__(self, scheduler: Any, workers: int | None) -> None:
         if scheduler is not None and workers is not None:
             raise ValueError("give either a scheduler or a number of local workers, not both")
+        if _has_lost_dasks_threads and (scheduler is not None or workers):
+            raise ValueError(
+                "Dask cannot run in a process that was forked after it had started; give "
+                'workers=0, or start the process with multiprocessing\'s method "spawn"'
+            )
+        workers = 0 if _has_lost_dasks_threads else workers
         self._scheduler = scheduler
         self._workers = checked_count(cores() if workers is None else workers, "workers", 0, 1024)
         self._client: Any = None
@@ -61,6 +83,10 @@ class Cluster:
     def close(self) -> None:
         self._resources.close()
 
+    @property
+    def is_in_process(self) -> bool:
+        return self._scheduler is None and not self._workers
+
     def threads(self) -> int:
         """How many tasks can run at once."""
         if self._scheduler is None:
@@ -71,7 +97,7 @@ class Cluster:
         self, task: Callable[..., Any], calls: Iterable[tuple[Any, ...]]
     ) -> Generator[Any]:
         """The result of each call, working only a little ahead. Closing this drops the rest."""
-        if self._scheduler is None and not self._workers:
+        if self.is_in_process:
             yield from (task(*arguments) for arguments in calls)
             return
         client = self._connected()
@@ -126,6 +152,7 @@ class Cluster:
             if isinstance(place, distributed.Client):
                 self._client = place
                 return place
+            security = None
             if place is None:
                 for chatter in map(logging.getLogger, ("distributed", "distributed.client")):
                     self._resources.callback(chatter.setLevel, chatter.level)
@@ -133,11 +160,20 @@ class Cluster:
                 self._scratch = self._resources.enter_context(
                     tempfile.TemporaryDirectory(prefix="gr-voronoi-")
                 )
+                # Any local user can reach a loopback port, and Dask runs what it is sent.
+                need("cryptography")
+                security = distributed.Security.temporary()
+                Path(self._scratch, CREDENTIALS).write_bytes(pickle.dumps(security))
                 options = {"host": "127.0.0.1", "port": 0, "dashboard": False}
+                options |= {"protocol": "tls", "security": security}
                 scheduler = {"cls": without_dashboard(distributed.Scheduler), "options": options}
-                place = self._resources.enter_context(distributed.SpecCluster(scheduler=scheduler))
+                place = self._resources.enter_context(
+                    distributed.SpecCluster(scheduler=scheduler, security=security)
+                )
             try:
-                client = distributed.Client(place, timeout=_CONNECT_SECONDS, set_as_default=False)
+                client = distributed.Client(
+                    place, timeout=_CONNECT_SECONDS, set_as_default=False, security=security
+                )
             except (OSError, ValueError) as error:
                 raise ValueError(
                     f"no Dask scheduler answers at {place}; check the address, as in tcp://HOST:8786"

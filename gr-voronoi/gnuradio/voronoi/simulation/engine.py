@@ -16,12 +16,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..files.atomic import checked_target
 from ..files.journal import Journal
 from ..files.plots import PLOT_ENDINGS, Panel
 from ..files.results import RESULT_ENDINGS, Results
 from ..links.link import Link
 from ..support.arrays import checked_count
+from ..support.atomic import checked_target
+from ..support.escaping import printable
 from ..support.optional import need
 from .cluster import Cluster
 
@@ -114,7 +115,7 @@ class Simulation:
     def tell(self, line: str) -> None:
         """Show a line of progress."""
         if self._bar is not None:
-            self._bar.write(line, file=sys.stderr)
+            self._bar.write(printable(line), file=sys.stderr)
             sys.stderr.flush()
             self._told_at = time.monotonic()
 
@@ -128,6 +129,12 @@ class Simulation:
     ) -> Results:
         return Results(
             command, {**parameters, "seed": self.seed, "numpy": np.__version__}, rows, panels
+        )
+
+    def spare_existing_files(self) -> None:
+        """For results that hold nothing, which must not take the place of earlier ones."""
+        self._output, self._plot = (
+            None if path and path.exists() else path for path in (self._output, self._plot)
         )
 
     def finish(
@@ -167,7 +174,7 @@ class Simulation:
             if done == blocks or is_enough():
                 return
         if self._bar is not None:
-            self._bar.set_description(title, refresh=False)
+            self._bar.set_description(printable(title), refresh=False)
             self._bar.reset(blocks - done)
         saved_at = time.monotonic()
         with contextlib.closing(self._in_order(trial, range(done, blocks))) as results:
@@ -199,7 +206,7 @@ class Simulation:
         saved = [key and self._journal.get(key) for key in keys]
         left = [call for call, result in zip(calls, saved) if result is None]
         if self._bar is not None:
-            self._bar.set_description(title, refresh=False)
+            self._bar.set_description(printable(title), refresh=False)
             self._bar.reset(len(left))
 
         def computed() -> Generator[Any]:
@@ -224,6 +231,9 @@ class Simulation:
         return [type(link).__qualname__, repr(link.keys()), "" if is_ours else self._token]
 
     def _in_order(self, trial: Trial, blocks: range) -> Generator[Any]:
+        if self._cluster.is_in_process:
+            yield from (trial.run(self.seed, block) for block in blocks)
+            return
         link = trial.link
         work = repr([trial.key(), type(link), {**link.keys(), link.axis: None}])
         if work not in self._block_seconds:

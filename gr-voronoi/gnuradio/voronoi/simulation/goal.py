@@ -64,12 +64,24 @@ def frames_for(scheme: Scheme, codewords: int) -> int:
     return max(1, round(codewords * _LONG_CODEWORD / (coded or _LONG_CODEWORD)))
 
 
+def _check_can_show(goal: Goal, scheme: Scheme, frames: int) -> None:
+    """With fewer frames a search would end where it first sees no error, far from the goal."""
+    per_frame = goal.rate * (scheme.info_bits if goal.unit == "bit" else 1)
+    if frames * per_frame < 1 - 1e-9:
+        raise ValueError(
+            f"{frames} frames of {scheme.name} cannot show a {goal.unit} error rate of "
+            f"{goal.rate:g}, at which one error comes in {1 / per_frame:.3g} frames; take several "
+            "times that many, or a higher rate"
+        )
+
+
 def frame_budget(scheme: Scheme, link: Link, frames: int | None, goal: Goal | None = None) -> int:
     """The most frames at one point: those given, or else the link's own, or what the goal needs."""
-    if frames is not None:
-        return checked_count(frames, "frames", 1, _MOST_FRAMES)
-    if link.default_frames:
-        return link.default_frames
+    if (given := link.default_frames if frames is None else frames) is not None:
+        budget = checked_count(given, "frames", 1, _MOST_FRAMES)
+        if goal:
+            _check_can_show(goal, scheme, budget)
+        return budget
     rate, unit = goal or Goal(1.0)
     if unit == "frame":
         needed = math.ceil(_FRAME_ERRORS / rate)

@@ -144,8 +144,10 @@ class Tally:
         """For the bit error rate: a gamma distribution with the count's mean and variance.
 
         The upper end adds one more burst, as Fay and Feuer do for a weighted sum of counts. For
-        independent errors this is the exact Poisson interval.
+        independent errors this is the exact Poisson interval. Whole frames have a binomial one.
         """
+        if self.frame_bits == 1:
+            return self._binomial_interval(confidence)
         special = need("scipy.special")
         level = (1 + confidence) / 2
         # Student's widening, since the variance is itself estimated.
@@ -161,7 +163,25 @@ class Tally:
         extra = self._next_burst
         low = quantile(self.errors, variance, 1 - level)
         high = quantile(self.errors + extra, variance + extra**2, level)
+        if self.frame_errors:  # A wrong frame has at least one wrong bit.
+            low = max(low, self.of("frame").interval(confidence)[0] / self.frame_bits)
         return low, high
+
+    def _binomial_interval(self, confidence: float) -> tuple[float, float]:
+        """Clopper and Pearson's. Frames that share their fate count as fewer, by Korn and Graubard.
+
+        The effective number lies between that of the samples and that of the frames.
+        """
+        rate, frames = self.ber, float(self.samples)
+        if self.frames > self.samples > 1 and 0 < rate < 1:
+            spread = self.squares - self.errors**2 / self.samples
+            variance = spread * self.samples / (self.samples - 1) / self.frames**2
+            binomial = rate * (1 - rate) / variance if variance > 0 else self.frames
+            frames = min(max(binomial, self.samples), self.frames)
+        quantile, tail = need("scipy.special").betaincinv, (1 - confidence) / 2
+        wrong, right = rate * frames, (1 - rate) * frames
+        low = float(quantile(wrong, right + 1, tail)) if wrong else 0.0
+        return low, float(quantile(wrong + 1, right, 1 - tail)) if right else 1.0
 
     def side_of(self, target: float) -> int:
         """1 if the error rate is surely above `target`, -1 if surely below, and otherwise 0."""

@@ -6,12 +6,14 @@ import asyncio
 import contextlib
 import logging
 import os
+import pickle
 import sys
 import threading
 import time
+from pathlib import Path
 
 from ..support.optional import need
-from .cluster import without_dashboard
+from .cluster import CREDENTIALS, without_dashboard
 
 _LOOK_SECONDS = 0.2
 
@@ -29,8 +31,14 @@ def _follow(parent_id: int) -> None:
 
 async def _serve(address: str, scratch: str) -> None:
     worker = without_dashboard(need("distributed").Worker)
+    security = pickle.loads(Path(scratch, CREDENTIALS).read_bytes())
     async with worker(
-        address, nthreads=1, host="127.0.0.1", memory_limit=0, local_directory=scratch
+        address,
+        nthreads=1,
+        host="127.0.0.1",
+        memory_limit=0,
+        local_directory=scratch,
+        security=security,
     ) as running:
         await running.finished()
 

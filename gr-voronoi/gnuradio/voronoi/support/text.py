@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import contextvars
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
-import charset_normalizer
+from bs4 import UnicodeDammit
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
+from .overwrite_guard import claim_input
+
 _is_forbidden = contextvars.ContextVar("files are forbidden", default=False)
 
 
@@ -24,18 +24,19 @@ def files_forbidden() -> Iterator[None]:
         _is_forbidden.reset(token)
 
 
-def encoding_of(data: bytes) -> str | None:
-    """Of the encodings that fit, UTF-8 or else the likeliest; None for what is not text."""
-    # The library's threshold and ranking suit prose, and misjudge a table of numbers and signs.
-    matches = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-    fitting = [match.encoding for match in matches if "\0" not in str(match)]
-    return "utf_8" if "utf_8" in fitting else next(iter(fitting), None)
+def encoding_of(data: bytes) -> str:
+    """That of the byte-order mark, or else UTF-8 if it fits, or else Windows-1252.
+
+    Libraries that guess by statistics misjudge a table of numbers, and a garbled µ is a wrong unit.
+    """
+    return UnicodeDammit(data, user_encodings=["utf-8", "cp1252"]).original_encoding or "utf-8"
 
 
 def read_bytes(path: Path, what: str, largest: int) -> bytes:
     """A file of at most `largest` bytes."""
     if _is_forbidden.get():
         raise ValueError(f"the {what} {path} is not opened for a name that was received")
+    claim_input(path)
     try:
         with path.open("rb") as file:
             data = file.read(largest + 1)
@@ -51,6 +52,7 @@ def read_bytes(path: Path, what: str, largest: int) -> bytes:
 def read_text(path: Path, what: str, largest: int) -> str:
     """The text of a file of at most `largest` bytes, in UTF-8, UTF-16 or Windows-1252."""
     data = read_bytes(path, what, largest)
-    if not (encoding := encoding_of(data)):
-        raise ValueError(f"{path} is not a text file; if it is compressed, unpack it first")
-    return data.decode(encoding).removeprefix("\ufeff")
+    text = data.decode(encoding_of(data), "replace")
+    if "\0" in text:
+        raise ValueError(f"{path} is not a text file; unpack it, or save it as UTF-8")
+    return text.removeprefix("\ufeff")

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -84,6 +85,8 @@ def _read_hdf5(path: Path, reading: ReadState) -> Source:
     root = reading.resources.enter_context(h5py.File(path, "r"))
     visit("", root)
     root.visititems(visit)
+    if "Data" in root and "Spacing" in source.settings:  # Elsewhere that word means other things.
+        source.settings["sample_interval"] = source.settings.pop("Spacing")
     return source
 
 
@@ -97,28 +100,80 @@ def write(file: IO[bytes], heading: Heading) -> contextlib.AbstractContextManage
     return collecting(heading, save, "give --format mat73")
 
 
+class _UnfailingFile(io.RawIOBase):
+    """HDF5 crashes the process after a write fails. This keeps the error from it, for `check`."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._error: BaseException | None = None
+
+    def _tried(self, method: str, *arguments: Any) -> Any:
+        try:
+            return 0 if self._error else getattr(self._file, method)(*arguments)
+        except (OSError, KeyboardInterrupt) as error:
+            self._error = error
+            return 0
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._tried("seek", offset, whence)
+
+    def tell(self) -> int:
+        return self._tried("tell")
+
+    def truncate(self, size: int | None = None) -> int:
+        return self._tried("truncate", size)
+
+    def readinto(self, room: Any) -> int:
+        return self._tried("readinto", room)
+
+    def write(self, data: Any) -> int:
+        self._tried("write", data)
+        return len(data)
+
+    def check(self) -> None:
+        if self._error:
+            raise self._error
+
+
+Append = Callable[[str, Array], None]
+
+
 @contextlib.contextmanager
-def write_hdf5(file: IO[bytes], heading: Heading) -> Iterator[Put]:
-    """MATLAB reverses the axes, so it sees a column for each polarisation."""
-    with need("h5py").File(file, "w", userblock_size=_USER_BLOCK) as root:
-        for name, value in heading.variables.items():
+def version_73(file: IO[bytes], variables: Mapping[str, Any]) -> Iterator[Append]:
+    """A MAT-file with these variables, and a function that lengthens a further one by name.
+
+    That takes (rows, n) arrays. MATLAB reverses the axes, so it sees columns.
+    """
+    guarded = _UnfailingFile(file)
+
+    def label(name: str, kind: str) -> None:
+        root[name].attrs["MATLAB_class"] = np.bytes_(_CLASSES.get(kind, kind))
+
+    def append(name: str, rows: Array) -> None:
+        stored = rows.view(_COMPLEX) if rows.dtype == np.complex64 else rows
+        if name not in root:
+            shapes = {"maxshape": (len(rows), None), "chunks": (1, CHUNK_SAMPLES // 4)}
+            root.create_dataset(name, (len(rows), 0), stored.dtype, **shapes)
+            label(name, rows.real.dtype.name)
+        root[name].resize(root[name].shape[1] + rows.shape[1], axis=1)
+        root[name][:, -rows.shape[1] :] = stored
+        guarded.check()
+
+    with need("h5py").File(guarded, "w", userblock_size=_USER_BLOCK) as root:
+        for name, value in variables.items():
             if isinstance(value, str):
                 root[name] = np.frombuffer(value.encode("utf-16-le"), "<u2")[:, None]
                 root[name].attrs["MATLAB_int_decode"] = np.int32(2)
             else:
                 root[name] = np.atleast_2d(value)
-            kind = "char" if isinstance(value, str) else root[name].dtype.name
-            root[name].attrs["MATLAB_class"] = np.bytes_(_CLASSES.get(kind, kind))
-        rows, chunk = heading.polarisations, (1, CHUNK_SAMPLES // 4)
-        samples = root.create_dataset(
-            heading.variable, (rows, 0), _COMPLEX, maxshape=(rows, None), chunks=chunk
-        )
-        samples.attrs["MATLAB_class"] = np.bytes_("single")
-
-        def put(values: Array) -> None:
-            samples.resize(samples.shape[1] + len(values), axis=1)
-            samples[:, -len(values) :] = values.view(_COMPLEX)[..., 0].T
-
-        yield put
+            label(name, "char" if isinstance(value, str) else root[name].dtype.name)
+        yield append
+    guarded.check()
     file.seek(0)
     file.write(_BANNER.ljust(116) + bytes(8) + b"\x00\x02IM")
+
+
+@contextlib.contextmanager
+def write_hdf5(file: IO[bytes], heading: Heading) -> Iterator[Put]:
+    with version_73(file, heading.variables) as append:
+        yield lambda values: append(heading.variable, values.view(np.complex64)[..., 0].T)

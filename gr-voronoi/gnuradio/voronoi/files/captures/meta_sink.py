@@ -1,18 +1,14 @@
-"""What GNU Radio's File Meta Sink writes: segments of raw samples, each after a header.
-
-A header is a serialised PMT dictionary. Only GNU Radio's own `pmt` parses those, and files are read
-without GNU Radio, so the few fixed-size fields are found by their keys.
-"""
+"""What GNU Radio's File Meta Sink writes: segments of raw samples, each after a header."""
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
 
+from . import pmts
 from .raw import pieces_of, source_of
 from .source import ReadState, Source
 
@@ -20,8 +16,6 @@ from .source import ReadState, Source
 SIGNATURE = rb"[\x07\x09]\x07\x02\x00.(strt|bytes|cplx|type|size|rx_time|rx_rate|version)"
 _FIXED_BYTES = 149
 _TYPES = {0: "i1", 1: "<i2", 2: "<i4", 5: "<f4", 6: "<f8"}
-# A value follows its key and a byte for its type. True is a type of its own, 0.
-_FIELDS = {"strt": "xQ", "bytes": "xQ", "type": "xi", "size": "xi", "cplx": "B", "rx_rate": "xd"}
 
 
 class _Segment(NamedTuple):
@@ -34,13 +28,11 @@ def _segments(file: IO[bytes], end: int, reading: ReadState) -> Iterator[_Segmen
     place = 0
     while place < end:
         file.seek(place)
-        header, fields = file.read(_FIXED_BYTES), {}
+        header = file.read(_FIXED_BYTES)
         if len(header) < _FIXED_BYTES:
             reading.damaged("it is cut short within a header")
             return
-        for key, layout in _FIELDS.items():
-            symbol = struct.pack(">BH", 2, len(key)) + key.encode()
-            (fields[key],) = struct.unpack_from(f">{layout}", header.partition(symbol)[2])
+        fields = pmts.first_value(header)
         start = place + max(fields["strt"], _FIXED_BYTES)
         size = fields["bytes"]
         file.seek(min(start, end))
@@ -49,12 +41,17 @@ def _segments(file: IO[bytes], end: int, reading: ReadState) -> Iterator[_Segmen
             size = max(end - start, 0)
         if (place := start + size) > end:
             reading.damaged(f"it is cut short, {place - end} bytes before its last segment's end")
-        form = (fields["type"], fields["size"], not fields["cplx"], fields["rx_rate"])
+        form = (fields["type"], fields["size"], fields["cplx"], fields["rx_rate"])
         if stored := max(min(place, end) - start, 0):
             yield _Segment(start, stored, form)
 
 
 def read(path: Path, reading: ReadState) -> Source:
+    if path.suffix.lower() == ".hdr":
+        raise reading.error(
+            f"it holds only the detached headers of a File Meta Sink; the samples are in "
+            f"{path.stem}, so name that file, and give --format cf32 and --sample-rate"
+        )
     file = reading.resources.enter_context(path.open("rb"))
     segments = list(_segments(file, path.stat().st_size, reading))
     if not segments:

@@ -13,6 +13,8 @@ from .channel import Channel, full_scale
 from .source import CHUNK_SAMPLES, MOST_CHANNELS, Blocks, Heading, Put, ReadState, Source
 
 SAMPLE_TYPES = {"cf32": "<f4", "ci16": "<i2", "ci8": "i1", "cu8": "u1", "sc16q11": "<i2"}
+REAL_TYPES = {"rf32": "<f4", "ri16": "<i2"}
+SAMPLE_TYPES |= REAL_TYPES
 BITS_IN_USE = {"sc16q11": 12}  # A bladeRF takes the lowest 12 bits of each word.
 
 
@@ -27,7 +29,9 @@ def quantised(values: Array, sample_type: str) -> tuple[Array, int]:
 
 
 def layout_of(sample_type: str, polarisations: int) -> np.dtype[Any]:
-    return np.dtype((SAMPLE_TYPES[sample_type], (polarisations, 2)))
+    return np.dtype(
+        (SAMPLE_TYPES[sample_type], (polarisations, 1 if sample_type in REAL_TYPES else 2))
+    )
 
 
 def source_of(
@@ -39,12 +43,9 @@ def source_of(
     """
     if not 1 <= layout.shape[0] <= MOST_CHANNELS:
         raise reading.error(f"it has {layout.shape[0]} channels; we read 1 to {MOST_CHANNELS}")
-    is_24_bits = layout.base == "V3"  # WAV has them, and numpy has no type for them.
 
     def rows(data: bytes) -> Array:
         values = np.frombuffer(data, layout, len(data) // layout.itemsize)
-        if is_24_bits:
-            values = np.pad(values.view("u1"), [(0, 0), (0, 0), (1, 0)]).view("<i4")
         with np.errstate(over="ignore", invalid="ignore"):
             values = values.astype(np.float32, copy=False)
         return (values.view(np.complex64) if layout.shape[1] == 2 else values)[..., 0].T
@@ -62,7 +63,7 @@ def source_of(
             )
 
     length = size // layout.itemsize or None
-    scale = full_scale(np.dtype("<i4") if is_24_bits else layout.base, bits)
+    scale = full_scale(layout.base, bits)
     heads = enumerate(rows(b""), 1)
     return Source([Channel(str(number), head, length, scale) for number, head in heads], blocks)
 

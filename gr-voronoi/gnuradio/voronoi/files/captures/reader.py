@@ -16,13 +16,12 @@ from typing import Any
 import numpy as np
 
 from ...support.arrays import Array, Symbols, checked_count
+from ...support.overwrite_guard import claim_input, claim_standard_input
 from . import raw, recordings, zeromq
 from .choice import Wanted, chosen
-from .formats import FORMATS, GQRX_NAME, READABLE, format_of
+from .formats import FORMATS, GQRX_NAME, READABLE, SIGNATURE_BYTES, format_of
 from .settings import Settings
 from .source import METADATA_NAME, Blocks, ReadState, Source, checked_rate
-
-_SIGNATURE_BYTES = 264
 
 
 class CaptureReader:
@@ -34,6 +33,7 @@ class CaptureReader:
         polarisations: 1 or 2.
         channels: the names of those in use.
         is_real: whether there is only I, and Q is given as 0.
+        is_stereo: whether I and Q are the two channels of a sound file.
         metadata: what was given to `write_capture`, and the file's other settings.
         warnings: what was amiss so far. Each is logged too.
     """
@@ -64,10 +64,10 @@ class CaptureReader:
         self._blocks = settings.from_polar(settings.in_volts(stored(), picked), picked)
         self.polarisations = len(picked) if picked[0].is_complex else (len(picked) + 1) // 2
         self.is_real = len(picked) == 1 and not picked[0].is_complex
+        self.is_stereo = source.is_sound and len(picked) == len(source.channels) == 2
         self.sample_rate = rate or settings.sample_rate(picked)
         if self.is_real and settings.is_interleaved(picked[0]):
             self._blocks, self.is_real = _deinterleaved(self._blocks, reading), False
-            self.sample_rate = rate or (self.sample_rate and self.sample_rate / 2)
 
     def lose_patience(self) -> None:
         """From now on a second of silence ends a socket's stream, as nothing more is needed."""
@@ -137,13 +137,17 @@ def _open_file(name: str, given: str | None, count: int, reading: ReadState) -> 
     path = Path(os.path.expanduser(name))
     if name != "-" and not path.exists() and recordings.pair(path)[0].is_file():
         path, given = recordings.pair(path)[0], "sigmf"
+    if name == "-":
+        claim_standard_input()
+    else:
+        claim_input(path)
     try:
         file = sys.stdin.buffer if name == "-" else reading.resources.enter_context(path.open("rb"))
     except OSError as error:
         raise ValueError(f"cannot read {name}: {error.strerror}; check the path") from None
     if file.isatty():
         raise reading.error("it is a terminal; pipe samples in, or name a file")
-    is_stream, start = name == "-" or not path.is_file(), file.read(_SIGNATURE_BYTES)
+    is_stream, start = name == "-" or not path.is_file(), file.read(SIGNATURE_BYTES)
     if not start:
         raise reading.error("it is empty")
     kind = format_of(name, given, start, is_stream=is_stream)
@@ -221,7 +225,7 @@ def read_capture(
 
     Args:
         path: a file, "-" for standard input, or a ZeroMQ address such as tcp://127.0.0.1:5555.
-        format: sigmf, cf32, ci16, ci8, cu8, sc16q11, npy, npz, mat, wav or csv, if none shows.
+        format: one of those in docs/files.md, such as cf32 or csv, if the file shows none.
         channels: names, or positions from 1: for each polarisation I and Q, or one complex one.
         polarisations: how many are interleaved in raw samples. Other formats must have as many.
         sample_rate: in Hz, in place of the file's.

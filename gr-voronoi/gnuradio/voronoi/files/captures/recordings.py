@@ -8,26 +8,30 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import io
 import json
 import re
 import tarfile
+import time
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath, PureWindowsPath
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryFile
 from typing import IO, Any
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZipFile
 
 import numpy as np
 
 from ... import __version__
 from ...support.arrays import Array
+from ...support.atomic import folder_of, replacing
 from ...support.optional import need
+from ...support.overwrite_guard import claim_input
 from ...support.text import read_text
-from ..atomic import folder_of, replacing
 from .raw import layout_of, pieces_of, source_of
 from .source import METADATA_NAME, METADATA_VERSION, Heading, Put, ReadState, Source
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
+# The specification knows only the first, so we write only that.
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _OUR_KEY = f"{METADATA_NAME}:metadata"
 _LARGEST_META = 2**26
@@ -51,6 +55,7 @@ def read(path: Path, reading: ReadState) -> Source:
     data = data.with_name(_dataset(fields) or data.name)
     if not data.is_file():
         raise reading.error(f"its samples, {data.name}, are missing; put them beside it")
+    claim_input(data)
     return _source(fields, data.open("rb"), data.stat().st_size, reading)
 
 
@@ -140,41 +145,55 @@ def _spans(
 @contextlib.contextmanager
 def write_pair(path: Path, heading: Heading) -> Iterator[Put]:
     """A kill between the two renames leaves a pair whose checksum fails."""
+    meta_path, data_path = pair(path)
+    with (
+        replacing(meta_path) as meta,
+        replacing(data_path) as data,
+        _recording(meta, data, heading) as put,
+    ):
+        yield put
+
+
+@contextlib.contextmanager
+def _recording(meta: IO[bytes], data: IO[bytes], heading: Heading) -> Iterator[Put]:
     library, digest = need("sigmf"), hashlib.sha512()
 
     def put(values: Array) -> None:
         digest.update(values.data)
         data.write(values.data)
 
-    meta_path, data_path = pair(path)
-    with replacing(meta_path) as meta, replacing(data_path) as data:
-        yield put
-        extension = {"name": METADATA_NAME, "version": f"{METADATA_VERSION}.0.0", "optional": True}
-        length = data.tell() // layout_of(heading.sample_type, heading.polarisations).itemsize
-        order = "" if heading.sample_type.endswith("8") else "_le"
-        settings = {
-            "core:datatype": heading.sample_type + order,
-            "core:num_channels": heading.polarisations,
-            "core:recorder": f"gr-voronoi {__version__}",
-            "core:sha512": digest.hexdigest(),
-            "core:extensions": [extension],
-            **({} if heading.sample_rate is None else {"core:sample_rate": heading.sample_rate}),
-            _OUR_KEY: {**json.loads(heading.packed), "samples": length},
-        }
-        recording = library.SigMFFile(global_info=settings)
-        recording.add_capture(0)
-        meta.write(recording.dumps().encode() + b"\n")
+    yield put
+    extension = {"name": METADATA_NAME, "version": f"{METADATA_VERSION}.0.0", "optional": True}
+    length = data.tell() // layout_of(heading.sample_type, heading.polarisations).itemsize
+    order = "" if heading.sample_type.endswith("8") else "_le"
+    settings = {
+        "core:datatype": heading.sample_type + order,
+        "core:num_channels": heading.polarisations,
+        "core:recorder": f"gr-voronoi {__version__}",
+        "core:sha512": digest.hexdigest(),
+        "core:extensions": [extension],
+        **({} if heading.sample_rate is None else {"core:sample_rate": heading.sample_rate}),
+        _OUR_KEY: {**json.loads(heading.packed), "samples": length},
+    }
+    recording = library.SigMFFile(global_info=settings)
+    recording.add_capture(0)
+    meta.write(recording.dumps().encode() + b"\n")
+    meta.flush()  # So that a full disk shows before the samples take their place.
 
 
 @contextlib.contextmanager
 def write(file: IO[bytes], heading: Heading) -> Iterator[Put]:
-    """An archive. Its name gives the recording's name and the compression."""
-    stem, _, ending = (heading.path.name if heading.path else "capture").partition(".sigmf")
-    mode: Any = {".gz": "w:gz", ".xz": "w:xz", ".zip": None}.get(ending.lower(), "w")
-    with TemporaryDirectory(".partial", ".", heading.path and folder_of(heading.path)) as folder:
-        with write_pair(Path(folder, stem + META), heading) as put:
+    """An archive, which is a plain tar. Its name gives the recording's."""
+    name = heading.path.name if heading.path else "capture"
+    if name.lower().endswith(ARCHIVES[1:]):
+        raise ValueError(f"{name}: a SigMF archive is not compressed; end the name with .sigmf")
+    stem, meta = name.partition(".sigmf")[0], io.BytesIO()
+    with TemporaryFile(dir=heading.path and folder_of(heading.path)) as data:
+        with _recording(meta, data, heading) as put:
             yield put
-        with tarfile.open("", mode, file) if mode else ZipFile(file, "w", ZIP_DEFLATED) as archive:
-            add = archive.write if isinstance(archive, ZipFile) else archive.add
-            for member in pair(Path(folder, stem + META)):
-                add(member, f"{stem}/{member.name}")
+        with tarfile.open(fileobj=file, mode="w", format=tarfile.PAX_FORMAT) as archive:
+            for ending, contents in ((META, meta), (DATA, data)):
+                member = tarfile.TarInfo(f"{stem}/{stem}{ending}")
+                member.size, member.mtime = contents.tell(), int(time.time())
+                contents.seek(0)
+                archive.addfile(member, contents)

@@ -9,23 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.optional import need
+from ...support.overwrite_guard import claim_input
 from .source import ReadState, Source
 from .variables import Variables
 
-# As in C1Trace00000.trc and run7_ch1.wfm.
-_CHANNEL_IN_NAME = re.compile(r"(?i)(?:(?<=^c)|(?<=[\W_]c)|(?<=[\W_]ch)|(?<=^ch))[1-8](?!\d)")
+# As in C1Trace00000.trc, run7_ch1.wfm and tek0000CH1.isf.
+_CHANNEL_IN_NAME = re.compile(r"(?i)(?:(?<=^c)|(?<=[\W_]c)|(?<=[\W_\d]ch)|(?<=^ch))[1-8](?!\d)")
 
 
 class Maker(NamedTuple):
-    """`parser` is the library's module, and `exports` what else the instrument can save."""
+    """`parser` is the library's module, or None for files that we only name. `exports` is what
+    else the instrument can save."""
 
     files: str
-    parser: str
+    parser: str | None
     exports: str
     has_file_per_channel: bool
 
     def read(self, path: Path, reading: ReadState) -> Source:
         export = f"save it on the oscilloscope as {self.exports}"
+        if self.parser is None:
+            raise reading.error(f"it is {self.files}, which we do not read; {export}")
         try:
             parser = need(f"RigolWFM.{self.parser}")
         except ImportError as error:
@@ -36,6 +40,7 @@ class Maker(NamedTuple):
         for name, file in (
             _channel_files(path) if self.has_file_per_channel else {"": path}
         ).items():
+            claim_input(file)
             try:
                 header = parser.from_file(str(file)).header
             except (ValueError, EOFError, OSError) as error:
@@ -45,16 +50,21 @@ class Maker(NamedTuple):
             if (frames := getattr(header, "frame_count", 1)) > 1:
                 raise reading.error(f"it holds {frames} segments of one acquisition; save one")
             traces = [pair for pair in zip(header.ch, header.channel_data) if pair[1] is not None]
+            # Only Tektronix's IQ has two traces in a channel's file. Its step counts both.
+            step = _unrounded(header.x_increment) * (len(traces) if self.parser == "tek" else 1)
             for channel, volts in traces:
                 label = name if name and len(traces) == 1 else f"{name} {channel.name}".strip()
                 source.add(label, volts)
-                source.settings[f"{label}.XInc"] = _unrounded(header.x_increment)
+                source.settings[f"{label}.XInc"] = step
         return source
 
 
 KEYSIGHT = Maker("a Keysight .bin file", "agilent", "HDF5, MATLAB or CSV", False)
 LECROY = Maker("a LeCroy .trc file", "lecroy", "ASCII or Excel text", True)
 TEKTRONIX = Maker("a Tektronix .wfm file", "tek", "MATLAB or CSV", True)
+TEKTRONIX_ISF = Maker("a Tektronix .isf file", "isf", "CSV", True)
+RIGOL = Maker("a Rigol .bin file", None, "CSV", False)
+ROHDE_SCHWARZ = Maker("a Rohde & Schwarz .bin file", None, "CSV", False)
 
 
 def _channel_files(path: Path) -> dict[str, Path]:

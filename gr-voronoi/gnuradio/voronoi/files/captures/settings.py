@@ -18,6 +18,7 @@ from .variables import Variables
 
 # Each matches a name without its unit, case and punctuation.
 _RATE = r"(sampl(e|ing)|samp)(rate|freq(uency)?)(hz)?|fs(amp(le)?)?|srate"
+_RATE += r"|waveformsamplingrate\d"
 _STEP = r"(sampl(e|ing)|t|horiz\w*)interval|sampl(e|ing)period|x?increment|xincr?|xdelta|dt"
 _STEP += r"|(h|signal)resolution"
 _LENGTH = r"(n|n(o|r|um|umber)(of)?|total|record|waveform)?(data|sample)?(points|pts|samples)"
@@ -81,22 +82,29 @@ class Settings:
     def sample_rate(self, picked: list[Channel]) -> float | None:
         """An instrument may state its converter's rate and save fewer samples: times decide."""
         rates: dict[str, float] = {}
+        parts = 2 if len(picked) == 1 and self.is_interleaved(picked[0]) else 1
         for channel in picked:
             steps = self._numbers(_STEP, channel, SECONDS)
             rates |= self._numbers(_RATE, channel, HERTZ)
-            rates |= {key: float(f"{1 / step:.12g}") for key, step in steps.items() if step}
+            rates |= {
+                key: float(f"{1 / (parts * step):.12g}") for key, step in steps.items() if step
+            }
         rates = {key: rate for key, rate in rates.items() if 0 < rate < math.inf}
         stated = self._agreed(rates, "the rate is unknown; give --sample-rate")
-        timed = [channel.clock_rate for channel in self._channels if channel.clock_rate]
+        # A complex channel's own times have one value for each sample.
+        values = 1 if picked[0].is_complex else parts
+        timed = [channel.clock_rate / values for channel in self._channels if channel.clock_rate]
         if timed and math.isclose(min(timed), max(timed), rel_tol=0.01):
             return stated if math.isclose(stated, timed[0], rel_tol=0.01) else timed[0]
         return stated or None
 
     def check_length(self, picked: list[Channel], found: int) -> None:
+        parts = 2 if picked[0].is_complex and self.is_interleaved(picked[0]) else 1
+
         def promised(words: str) -> int:
             unit = r"()(?i:points|pts|samples)"
             counts = [min(self._numbers(words, each, unit).values(), default=0) for each in picked]
-            return int(max(count if count % 1 == 0 else 0 for count in counts))
+            return int(max(count if count % 1 == 0 else 0 for count in counts)) // parts
 
         if found < (count := promised(_LENGTH)):
             self._reading.damaged(f"the file is cut short, after {found} of its {count} samples")
@@ -108,7 +116,10 @@ class Settings:
         return max([len(set(numbered)), *self._numbers(_SEGMENTS, channel).values()])
 
     def is_interleaved(self, channel: Channel) -> bool:
-        """Whether I and Q take turns in this real channel, as Tektronix saves them."""
+        """Whether it is Tektronix's IQ, whose interval and length count I and Q separately.
+
+        In a real channel the two take turns.
+        """
         has_span = self._stated(r"iq(span|centerfrequency|rbw|fftlength|windowtype)", channel)
         return bool(has_span) or self._text("waveformtype", channel) == "iq"
 

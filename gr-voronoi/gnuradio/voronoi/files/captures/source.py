@@ -34,12 +34,14 @@ class Source:
         blocks: takes indices of channels, and yields their values as stored.
         settings: what the file states, under its own names.
         metadata: what the user is shown, if not the settings.
+        is_sound: whether it is a sound file, whose two channels need not be I and Q.
     """
 
     channels: list[Channel]
     blocks: Callable[[Sequence[int]], Blocks]
     settings: dict[str, Any] = dataclasses.field(default_factory=dict)
     metadata: dict[str, Any] | None = None
+    is_sound: bool = False
 
 
 @dataclasses.dataclass

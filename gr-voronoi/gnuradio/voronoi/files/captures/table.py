@@ -94,8 +94,9 @@ def _lines(path: Path, reading: ReadState) -> Iterator[Line]:
         start = binary.read(_START_BYTES)
     if len(start) == _START_BYTES:  # An even cut at a line's end splits no character.
         start = start[: (start.rfind(b"\n") + 1) // 2 * 2 or None]
-    if not (encoding := encoding_of(start)):
-        raise reading.error("it is not text; unpack it, save it as CSV, or give its --format")
+    encoding = encoding_of(start)
+    if "\0" in start.decode(encoding, "replace"):
+        raise reading.error("it is not text; unpack it, save it as UTF-8, or give its --format")
     file = reading.resources.enter_context(path.open(encoding=encoding, errors="replace"))
     for count, text in enumerate(iter(lambda: file.readline(_LARGEST_HEAD + 1), ""), 1):
         if text.strip(' \t\n,;|"\x1a\ufeff\u00a0'):

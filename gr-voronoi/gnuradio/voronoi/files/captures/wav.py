@@ -1,28 +1,30 @@
 """WAV files, with I on the left and Q on the right, or one real channel.
 
-The chunks are parsed here. The standard library reads no floats and scipy does not stream.
-libsndfile takes no rate from 2^31 Hz on, trusts a wrong size, and writes floats after byte 44.
+libsndfile decodes the samples, but we find them. It takes no rate from 2^31 Hz on, trusts a wrong
+size, refuses a KiwiSDR's many data chunks, and would write floats later than byte 44.
 """
 
 from __future__ import annotations
 
 import contextlib
+import io
 import mmap
 import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Array
-from .raw import SAMPLE_TYPES, pieces_of, source_of
-from .source import METADATA_NAME, Heading, Put, ReadState, Source
+from ...support.optional import need
+from . import audio
+from .raw import SAMPLE_TYPES
+from .source import CHUNK_SAMPLES, METADATA_NAME, Heading, Put, ReadState, Source
 
-_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_COMPONENTS = {(_PCM, 1): "u1", (_PCM, 2): "<i2", (_PCM, 3): "V3", (_PCM, 4): "<i4"}
-_COMPONENTS |= {(_FLOAT, 4): "<f4", (_FLOAT, 8): "<f8"}
+SIGNATURE = rb"(RIFF|RIFX|RF64)....WAVE"
+_PCM, _FLOAT = 1, 3
 _FORMAT, _CHUNK = struct.Struct("<HHIIHH"), struct.Struct("<4sI")
 _COMMENT = re.compile(rb"ICMT....%b: (.*?)\0" % METADATA_NAME.encode(), re.DOTALL)
 _TRAILER = re.compile(rb"LIST|ID3|TAG")
@@ -33,52 +35,86 @@ _SAMPLES_START = 44
 _UNKNOWN_SIZES = (0x7FFFF000, 0x7FFFFFFF, _LARGEST)
 
 
-def _chunks(data: mmap.mmap, place: int) -> Iterator[tuple[bytes, int, int]]:
-    """The name, start and end of each chunk from `place` on."""
+class _Chunk(NamedTuple):
+    name: bytes
+    start: int
+    stop: int
+
+
+def _chunks(data: mmap.mmap, order: str) -> Iterator[_Chunk]:
+    """As far as the sizes lead from one to the next."""
+    place, long_size = 12, 0
     while re.fullmatch(rb"(?s)[\w ]{4}.{4}", data[place : place + _CHUNK.size]):
-        name, size = _CHUNK.unpack_from(data, place)
-        yield name, place + _CHUNK.size, place + _CHUNK.size + size
-        place += _CHUNK.size + size + size % 2
+        name, size = struct.unpack_from(f"{order}4sI", data, place)
+        place += _CHUNK.size
+        if name == b"ds64":  # RF64 keeps the size of its samples here.
+            (long_size,) = struct.unpack_from("<Q", data, place + 8)
+        size = long_size if name == b"data" and long_size else size
+        yield _Chunk(name, place, place + size)
+        place += size + size % 2
 
 
 def read(path: Path, reading: ReadState) -> Source:
-    file, end = reading.resources.enter_context(path.open("rb")), path.stat().st_size
+    file = reading.resources.enter_context(path.open("rb"))
     data = reading.resources.enter_context(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-    bodies = {}
-    for name, start, stop in _chunks(data, 12):
-        if name == b"data":
-            break
-        if name in (b"fmt ", b"ds64", b"LIST"):
-            bodies[name] = data[start : min(stop, start + _LARGEST_NOTES)]
-    else:
+    order = ">" if data[:4] == b"RIFX" else "<"
+    chunks = list(_chunks(data, order))
+    spans = [chunk for chunk in chunks if chunk.name == b"data"]
+    if not spans:
         raise ValueError("it has no data chunk")
-    code, count, rate, _, block, _ = _FORMAT.unpack_from(bodies[b"fmt "])
-    if code == _EXTENSIBLE:
-        (code,) = struct.unpack_from("<H", bodies[b"fmt "], 24)
-    size = int.from_bytes(bodies.get(b"ds64", b"")[8:16], "little") or stop - start
-    if (code, block / count) not in _COMPONENTS:
-        raise reading.error("its samples are compressed; save them as PCM or floats")
-    stop, promised = start + size, 0 if size in _UNKNOWN_SIZES else size // block
-    last = max((each for _, _, each in _chunks(data, stop + size % 2)), default=stop)
-    if stop > end or not (0 <= end - last <= 1 or _TRAILER.match(data, stop + size % 2)):
-        # No chunks follow, so the size is wrong: the recorder passed 4 GiB or was killed.
-        notes = re.compile(rb"(?s)LIST....INFO").search(data, max(start, end - _LARGEST_NOTES))
-        stop = notes.start() if notes else end
-    elif not 0 <= end - last <= 1 and data[stop : stop + 4] == b"LIST":
-        reading.warn("it is cut short after its samples, so its metadata may be lost")
-    if (length := (stop - start) // block) > promised and size not in _UNKNOWN_SIZES:
-        reading.warn(f"its header says {promised} samples, but it holds {length}; all are read")
-    ours = _COMMENT.search(bodies.get(b"LIST", b"") + data[stop : stop + _LARGEST_NOTES])
-    layout = np.dtype((_COMPONENTS[code, block // count], (count, 1)))
-    file.seek(start)
-    source = source_of(pieces_of(file, block, stop - start), layout, stop - start, None, reading)
-    source.settings = {"sample_rate": rate, "samples": promised}
-    source.metadata = reading.unpacked(ours[1]) if ours else {}
+    heads = {
+        chunk.name: data[chunk.start : min(chunk.stop, chunk.start + _LARGEST_NOTES)]
+        for chunk in chunks[: chunks.index(spans[0])]
+    }
+    form = heads[b"fmt "]
+    count, rate, block = struct.unpack_from(f"{order}2xHI4xH", form)
+    spans[-1] = _with_true_end(data, spans[-1], chunks[-1], block, reading)
+
+    def decoded() -> Iterator[Array]:
+        for _, start, stop in spans:
+            stop -= (stop - start) % block
+            file.seek(start)
+            for first in range(start, stop, CHUNK_SAMPLES * block):
+                yield _decoded(file.read(min(CHUNK_SAMPLES * block, stop - first)), form, order)
+
+    source = audio.source_of(decoded(), count, rate, reading)
+    after = data[spans[-1].stop : spans[-1].stop + _LARGEST_NOTES]
+    if ours := _COMMENT.search(heads.get(b"LIST", b"") + after):
+        source.metadata = reading.unpacked(ours[1])
     return source
 
 
-def _chunk(name: bytes, body: bytes) -> bytes:
-    return _CHUNK.pack(name, len(body)) + body + bytes(len(body) % 2)
+def _with_true_end(
+    data: mmap.mmap, span: _Chunk, last: _Chunk, block: int, reading: ReadState
+) -> _Chunk:
+    """The size of the last samples is wrong if the recorder passed 4 GiB or was killed."""
+    size, ends_well = span.stop - span.start, 0 <= len(data) - last.stop <= 1
+    if span.stop <= len(data) and (ends_well or _TRAILER.match(data, span.stop + size % 2)):
+        if not ends_well and data[span.stop : span.stop + 4] == b"LIST":
+            reading.warn("it is cut short after its samples, so its metadata may be lost")
+        return span
+    notes = re.compile(rb"(?s)LIST....INFO").search(
+        data, max(span.start, len(data) - _LARGEST_NOTES)
+    )
+    stop = notes.start() if notes else len(data)
+    said, held = size // block, (stop - span.start) // block
+    if size not in _UNKNOWN_SIZES and held < said:
+        reading.damaged(f"the file is cut short, after {held} of its {said} samples")
+    elif size not in _UNKNOWN_SIZES and held > said:
+        reading.warn(f"its header says {said} samples, but it holds {held}; all are read")
+    return span._replace(stop=stop)
+
+
+def _decoded(samples: bytes, form: bytes, order: str) -> Array:
+    """As a small WAV file of their own, at a rate that libsndfile takes."""
+    form = form[:4] + struct.pack(f"{order}I", 8000) + form[8:]
+    body = b"WAVE" + _chunk(b"fmt ", form, order) + _chunk(b"data", samples, order)
+    whole = _chunk(b"RIFX" if order == ">" else b"RIFF", body, order)
+    return need("soundfile").read(io.BytesIO(whole), dtype="float32", always_2d=True)[0]
+
+
+def _chunk(name: bytes, body: bytes, order: str = "<") -> bytes:
+    return struct.pack(f"{order}4sI", name, len(body)) + body + bytes(len(body) % 2)
 
 
 @contextlib.contextmanager

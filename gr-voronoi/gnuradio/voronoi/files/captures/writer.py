@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.arrays import Array, checked_count
-from ..atomic import checked_target, replacing
+from ...support.atomic import checked_target, replacing
 from . import raw, recordings, zeromq
 from .formats import FORMATS, format_of, sample_type_of
 from .source import Heading, Put, checked_rate
@@ -86,10 +86,12 @@ def write_capture(
         pattern, tags: ZeroMQ's pattern, and whether the stock source has "pass tags" on.
         timeout: the seconds to wait for a ZeroMQ reader to take anything; by default for ever.
         variable, extras: in .mat and .npz, the samples' name and further arrays or strings.
-        is_real: in a WAV file, store only I.
+        is_real: store only I, in a WAV file or a real type of raw samples.
     """
     name = os.fspath(path)
     kind = format_of(name, format, is_stream=is_stream(name))
+    if kind in raw.REAL_TYPES and not is_real:
+        raise ValueError(f"{kind} holds a real signal; give tx a --carrier, or write I and Q")
     target = None if is_stream(name) else checked_target(name)
     heading = Heading(
         checked_count(polarisations, "polarisations", 1, 2),
@@ -99,7 +101,7 @@ def write_capture(
         variable,
         dict(extras or {}),
         target,
-        is_real=is_real and kind == "wav",
+        is_real=is_real and kind in ("wav", *raw.REAL_TYPES),
     )
     with contextlib.ExitStack() as stack:
         if zeromq.is_address(name):

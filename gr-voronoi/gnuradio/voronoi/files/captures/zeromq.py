@@ -21,6 +21,7 @@ from typing import Any
 from ...support.arrays import Array
 from ...support.names import listed, one_of
 from ...support.optional import need
+from . import pmts
 from .source import CHUNK_SAMPLES, Put, ReadState
 
 PATTERNS = ("push-pull", "pub-sub", "req-rep")
@@ -29,15 +30,11 @@ _READERS = {"push-pull": "PULL", "pub-sub": "SUB", "req-rep": "REQ"}
 
 # With "pass tags": a mark, the index of the first sample and the number of tags.
 _HEADER, _MARK = struct.Struct("<3sQQ"), b"\xf0\x5f\x01"
+_TAG_OFFSET_BYTES = 8
 _SIGNATURE = b"gr-voronoi 1"
 _QUEUED_MESSAGES = 16
 _POLL_MS = 100
 _MENTIONED_WAIT_S = 10
-
-# Serialised PMTs, by their first byte: the bytes that follow, or the number of parts.
-_FIXED_SIZES = {0: 0, 1: 0, 3: 4, 4: 8, 5: 16, 6: 0, 11: 8, 13: 8}
-_SYMBOL, _PAIRS, _VECTORS, _UNIFORM = 2, (7, 9), (8, 12), 10
-_UNIFORM_SIZES = (1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16)
 
 _log = logging.getLogger(__name__)
 
@@ -167,28 +164,13 @@ def _untagged(message: bytes) -> tuple[int, bytes] | None:
         if mark != _MARK:
             return None
         place = _HEADER.size
-        for _ in range(tags):  # Each is an offset, a key, a value and a source.
-            place = _after_pmts(message, place + 8, 3)
-    except (struct.error, LookupError):
+        for _ in range(tags):
+            place += _TAG_OFFSET_BYTES
+            for _ in ("key", "value", "source"):
+                place += pmts.first_size(message[place:])
+    except (struct.error, RuntimeError, ValueError, MemoryError):
         return None
     return (offset, message[place:]) if place <= len(message) else None
-
-
-def _after_pmts(data: bytes, place: int, count: int) -> int:
-    while count:
-        kind, place, count = data[place], place + 1, count - 1
-        if kind == _SYMBOL:
-            place += 2 + struct.unpack_from(">H", data, place)[0]
-        elif kind in _PAIRS:
-            count += 2
-        elif kind in _VECTORS:
-            count, place = count + struct.unpack_from(">I", data, place)[0], place + 4
-        elif kind == _UNIFORM:
-            item, length, padding = struct.unpack_from(">BIB", data, place)
-            place += 6 + padding + length * _UNIFORM_SIZES[item & 0x7F]
-        else:
-            place += _FIXED_SIZES[kind]
-    return place
 
 
 @contextlib.contextmanager

@@ -80,6 +80,10 @@ class FittedFramer:
         """The next frame is the first of a new stream."""
         self._sequence = self._checksum = self._offset = 0
 
+    def skip_number(self) -> None:
+        """Leave a gap, so that no receiver takes the stream for whole."""
+        self._sequence = min(self._sequence + 1, 2**32 - 1)
+
     def frame(self, records: bytes, *, is_last: bool = False) -> Symbols:
         """(1, symbols). With no records it is idle, and takes no number."""
         layout, data = self.numbered(records, is_last)

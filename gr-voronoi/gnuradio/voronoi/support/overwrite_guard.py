@@ -1,21 +1,19 @@
 """The one check that no output of a command is among its inputs, or another of its outputs.
 
-Inputs are not listed by hand, since a name can lead to more files: a SigMF pair, a code or lattice
-in a scheme's name. Every file that the process opens to read is one, as Python's audit event
-"open" tells. Outputs are claimed by `checked_target`. Whichever comes second is refused, and
-nothing is lost by then, because outputs take their place only at the end.
+Each reader claims the files that it opens, since a name can lead to more of them: a SigMF pair, a
+code or lattice in a scheme's name. Outputs are claimed by `checked_target`. Whichever comes second
+is refused, and nothing is lost by then, because outputs take their place only at the end.
 """
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
-import functools
 import os
 import stat
 import sys
 from collections.abc import Hashable, Iterator
-from typing import IO, Any
+from typing import IO
 
 
 @dataclasses.dataclass
@@ -31,14 +29,13 @@ _claims: _Claims | None = None
 
 @contextlib.contextmanager
 def files_guarded() -> Iterator[None]:
-    """Around one command. Outside it nothing is checked."""
+    """Around one command. Outside it nothing is checked, and a nested one starts afresh."""
     global _claims
-    _start_listening()
-    _claims = _Claims()
+    outer, _claims = _claims, _Claims()
     try:
         yield
     finally:
-        _claims = None
+        _claims = outer
 
 
 def claim_output(path: str | os.PathLike[str], purpose: Hashable = None) -> None:
@@ -48,7 +45,6 @@ def claim_output(path: str | os.PathLike[str], purpose: Hashable = None) -> None
 
 
 def claim_input(path: str | os.PathLike[str]) -> None:
-    """For a file that another process will read."""
     _add_input(_identity(os.fspath(path)), os.fspath(path))
 
 
@@ -59,19 +55,6 @@ def claim_standard_input() -> None:
 
 def claim_standard_output() -> None:
     _add_output(_stream_identity(sys.stdout), "standard output", None)
-
-
-@functools.cache
-def _start_listening() -> None:
-    """Once, as a hook cannot be removed."""
-    sys.addaudithook(_on_audit_event)
-
-
-def _on_audit_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and _claims:
-        path, _, flags = arguments
-        if not (isinstance(path, int) or flags & (os.O_WRONLY | os.O_RDWR)):
-            _add_input(_identity(path), os.fsdecode(path))
 
 
 def _identity(file: str | int) -> Hashable:

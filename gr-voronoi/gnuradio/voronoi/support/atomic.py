@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO
 
-from ..support.names import listed
-from .claims import claim_output
+from .names import listed
+from .overwrite_guard import claim_output
+
+if sys.platform != "win32":
+    import fcntl
 
 
 def checked_target(path: str | os.PathLike[str], endings: Sequence[str] = ()) -> Path:
@@ -45,17 +50,40 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise ValueError(f"{path} is a folder, pipe or device; name a file")
-    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+    prefix = f".{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:16]}"
+    _remove_abandoned(target.parent.glob(f"{prefix}.*.partial"))
+    partial = target.with_name(f"{prefix}.{secrets.token_hex(4)}.partial")
     try:
         with partial.open("x+b") as file:
+            with contextlib.suppress(OSError):  # Some network file systems have no locks.
+                _lock(file)
             if target.exists():
                 _copy_permissions(target, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(target)
+    except OSError as error:
+        if error.errno and not error.filename:  # A failed write names no file.
+            error.filename = str(path)
+        raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _lock(file: IO[bytes]) -> None:
+    """Until it is closed or its process dies. Windows protects an open file by itself."""
+    if sys.platform != "win32":
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _remove_abandoned(partials: Iterator[Path]) -> None:
+    """Those that a killed writer left. A living one holds the lock on its own."""
+    for partial in partials:
+        with contextlib.suppress(OSError):
+            with partial.open("r+b") as file:
+                _lock(file)
+            partial.unlink()
 
 
 def _copy_permissions(old: Path, new: Path) -> None:

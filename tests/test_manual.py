@@ -105,3 +105,17 @@ def test_the_examples_in_docstrings_hold():
     results = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
     assert sum(result.attempted for result in results) > 5
     assert not any(result.failed for result in results)
+
+
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("README.md", "crest-factor reduction"),
+        ("docs/modem.md", "burst_multiple=32768"),
+        ("docs/radio.md", "failed to set MTU"),
+        ("docs/lab.md", "No instrument has loaded"),
+        ("CHANGELOG.md", f"## {voronoi.__version__}"),
+    ],
+)
+def test_the_manual_gives_a_caveat_that_users_need(page, words):
+    assert words in " ".join((ROOT / page).read_text().split())

@@ -1,5 +1,6 @@
 """Schemes that change, packets through a radio's buffer, a carrier, and the mode chooser."""
 
+import math
 import time
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from numba.core import event
 
 from gnuradio import blocks, gr, voronoi
-from helpers.flowgraphs import sink, through
+from helpers.flowgraphs import Gate, pdu, sink, through, wait_for
 from helpers.processes import isolated
 
 SCHEMES = {
@@ -23,17 +24,6 @@ def kernels():
     first, *others = SCHEMES["long"]
     voronoi.receiver(first, other_schemes=[*others, "E8-24:hybrid"])
     voronoi.transmitter("radio-7", frames="fitted")
-
-
-def pdu(data, **metadata):
-    return pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(len(data), list(data)))
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 class Probe(gr.basic_block):
@@ -113,7 +103,6 @@ def test_the_scheme_changes_in_each_way_with_no_loss_and_no_compiling(frames, rn
             link.schemes.send(message)
             wait_for(lambda name=name: link.sender.scheme().startswith(name))
             assert link.carry(rng.bytes(300)) == name
-        # Before the stop, which may send an empty last frame.
         assert link.frames.values("sequence") == list(range(7)) and link.sender.frames == 7
     assert link.listener.lost_frames == link.listener.bad_frames == 0 == len(loading.buffer)
     assert caplog.text.count("ignored a message: unknown mode 'radio-77'") == 3
@@ -138,15 +127,18 @@ def test_a_stream_of_bytes_is_whole_though_its_scheme_changes(frames, rng):
 
 @isolated
 def test_a_full_backlog_drops_pdus_and_an_urgent_one_passes(rng, caplog):
-    slow = blocks.throttle(gr.sizeof_gr_complex, 3e5)
-    with OneWay("fitted", slow, backlog_bytes=50_000) as link:
+    gate = Gate(np.complex64)
+    with OneWay("fitted", gate, backlog_bytes=50_000) as link:
         link.sender.set_scheme("radio-4")
         for number in range(150):
             link.pdus.send(pdu(bytes([number]) * 1000))
         link.pdus.send(pdu(b"urgent", urgent=True))
+        link.pdus.send(pmt.PMT_T)  # Its warning shows that all before it are taken.
+        wait_for(lambda: "ignored a message" in caplog.text)
+        gate.allowed = math.inf
         wait_for(lambda: len(link.heard.messages) + link.sender.dropped_pdus == 151)
     heard = link.heard.data()
-    assert 50 <= len(heard) < 120 and heard.index(b"urgent") < len(heard) - 30
+    assert 40 <= len(heard) < 70 and heard.index(b"urgent") < len(heard) - 30
     heard.remove(b"urgent")
     assert heard == sorted(heard) and f"dropped {150 - len(heard)} PDUs" in caplog.text
 
@@ -188,15 +180,15 @@ def test_without_padding_that_radio_keeps_the_packet():
     radio = FixedBuffer()
     with OneWay("fitted", radio, length_tag="length") as link:
         link.pdus.send(pdu(bytes(100)))
-        wait_for(lambda: link.sender.frames)
-        time.sleep(0.2)
+        wait_for(lambda: link.sender._worker.nitems_written(0))
+        assert link.sender._worker.nitems_written(0) < radio.SIZE and not radio.nitems_read(0)
     assert not link.heard.messages
 
 
 @isolated
 def test_the_blocks_make_and_take_the_real_signal_of_transmit(rng):
     data, rates = rng.bytes(3000), {"carrier": 7500, "sample_rate": 48000, "samples_per_symbol": 4}
-    sender = voronoi.transmitter("radio-5", frames="fitted", timeout=9, **rates)
+    sender = voronoi.transmitter("radio-5", frames="fitted", timeout=999, **rates)
     sound = through(np.frombuffer(data, np.uint8), [sender, blocks.complex_to_real()], np.float32)
     assert np.array_equal(sound, voronoi.transmit(data, "radio-5", frames="fitted", **rates))
     graph, end = gr.top_block(), sink(np.uint8)
@@ -217,6 +209,9 @@ def test_the_chooser_reports_follows_and_falls_back(caplog):
     send.send(pdu(b"out"))
     heard.send(pdu(b"\0in"))
     heard.send(pdu(b"stray"))
+    for absurd in (-1e6, 1e300, math.nan, "high"):
+        frames.send(pmt.to_pmt({"ok": True, "snr_db": absurd, "lost_frames": absurd}))
+    wait_for(lambda: sum(data[4] for data in pdus.data() if data[0] == 1) == 4)
     frames.send(pmt.to_pmt({"ok": True, "snr_db": 12.34, "lost_frames": 2}))
     wait_for(lambda: {b"\0out", b"\1\x04\xd2\0\1\0\2"} <= set(pdus.data()))
     heard.send(pdu(b"\1\x13\x88\0\x09\0\0"))  # 50 dB, and 9 good frames.
@@ -226,3 +221,31 @@ def test_the_chooser_reports_follows_and_falls_back(caplog):
     names = [str(pmt.cdr(message)) for message in schemes.messages]
     assert names == ["radio-1", "radio-10", "radio-1"] and received.data() == [b"in"]
     assert "no report" in chooser.status() and "needs a mode chooser too" in caplog.text
+
+
+@isolated
+def test_choosers_at_their_defaults_leave_a_slow_link_to_the_data():
+    """The throttles set the rate. However slowly this runs, reports can only become rarer."""
+    graph, rate = gr.top_block(), 8000
+    ends = [voronoi.mode_chooser() for _ in range(2)]
+    options = {"data": "pdus", "frames": "fitted", "mode": "continuous"}
+    for near, far in (ends, ends[::-1]):
+        sender, listener = (
+            voronoi.transmitter("radio-0.5", **options),
+            voronoi.receiver(data="pdus"),
+        )
+        graph.connect(sender, blocks.throttle(gr.sizeof_gr_complex, 2 * rate), listener)
+        for port in ("pdus", "scheme"):
+            graph.msg_connect(near, port, sender, port)
+        graph.msg_connect(listener, "pdus", far, "heard")
+        graph.msg_connect(listener, "frames", far, "frames")
+    send, received = Probe(graph, to=(ends[0], "send")), Probe(graph, of=(ends[1], "received"))
+    reports, frames = Probe(graph, of=(ends[0], "pdus")), Probe(graph, of=(listener, "frames"))
+    started = time.monotonic()
+    graph.start()
+    wait_for(lambda: len(frames.messages) > 10)
+    send.send(pdu(b"through"))
+    wait_for(lambda: received.messages or len(reports.messages) > 20 + time.monotonic() - started)
+    graph.stop()
+    graph.wait()
+    assert received.data() == [b"through"]

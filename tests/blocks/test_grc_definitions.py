@@ -1,10 +1,12 @@
 import itertools
 import re
 import runpy
+from pathlib import Path
 
 import pytest
+import yaml
 
-from gnuradio import voronoi
+from gnuradio import gr, voronoi
 from gnuradio.voronoi.blocks import grc_asserts
 from gnuradio.voronoi.blocks.grc_checks import CHECKS
 from gnuradio.voronoi.catalogue import menus
@@ -13,11 +15,12 @@ from helpers.data import gallager_rows, write_alist
 from helpers.processes import ROOT, python
 
 MENU_WRITER = runpy.run_path(str(ROOT / "docs" / "write_menus.py"))
-VARIABLES = (menus.SCHEME_VARIABLE, menus.FIBER_VARIABLE)
 
 
 def test_every_block_has_a_documented_definition():
-    names = [*voronoi._BLOCKS, *MENU_WRITER["SUCCESSORS"].values(), "scheme", "fiber"]
+    ends = ("encoder", "decoder", "mlcm_decoder")
+    names = [f"link_{name}" if name in ends else name for name in voronoi._BLOCKS]
+    names += ["scheme", "fiber"]
     assert set(DEFINITIONS) == {f"voronoi_{name}" for name in names}
     for definition in DEFINITIONS.values():
         text = definition["documentation"]
@@ -30,7 +33,7 @@ def test_every_block_has_a_documented_definition():
 
 
 def test_each_block_is_listed_once_and_in_a_folder():
-    listed = [each for each in DEFINITIONS.values() if "category" in each]
+    listed = DEFINITIONS.values()
     folders = {each["category"].removeprefix("[Voronoi]/") for each in listed}
     assert folders == {"Links", "Modem", "Channels", "Stages", "Fiber"}
     assert sorted(each["label"] for each in listed) == sorted(
@@ -92,7 +95,7 @@ def test_what_passes_without_its_check_would_pass_the_check():
     asserts = "".join(str(each.get("asserts")) for each in DEFINITIONS.values())
     for name, rule in grc_asserts.PLAINLY_RIGHT.items():
         arguments = re.search(rf"_is_valid\.{name}\(([^()]*)\) }}", asserts)[1].split(",")
-        values = numbers + words if len(arguments) < 4 else [0, 0.05, 0.9, 1, 2, 64]
+        values = numbers + words if len(arguments) < 4 else ["", 0, 0.05, 0.9, 1, 2, 64]
         passing = [each for each in itertools.product(values, repeat=len(arguments)) if rule(*each)]
         assert passing, name
         for each in passing:
@@ -155,11 +158,11 @@ def test_every_preset_exists():
     }
     entries = [entry for definition in DEFINITIONS.values() for entry in definition["parameters"]]
     presets = {
-        (entry["id"], name)
+        (entry["id"].removesuffix("_menu"), name)
         for entry in entries
-        if entry["id"] in makers
+        if entry["id"].endswith("_menu")
         for name in entry["options"]
-        if name not in VARIABLES and name not in voronoi.modes()
+        if name and name not in voronoi.modes()
     }
     assert len(presets) > 50
     assert all(
@@ -171,8 +174,8 @@ def test_every_preset_exists():
 def test_free_text_reaches_the_block_as_text(tmp_path, rng):
     alist = write_alist(tmp_path / """it's "my" $code\\n.alist""", gallager_rows(rng, 96), 96)
     wanted = [
-        ("voronoi_encoder", {"scheme": "D4-13:bicm:3/4short"}),
-        ("voronoi_encoder", {"scheme": f"E8-24:hybrid:code={alist}"}),
+        ("voronoi_link_encoder", {"scheme": "D4-13:bicm:3/4short"}),
+        ("voronoi_link_encoder", {"scheme": f"E8-24:hybrid:code={alist}"}),
         ("voronoi_ldpc_decoder", {"code": "9/10", "algorithm": "sum-product"}),
         ("voronoi_soft_demapper", {"constellation": "e8 - 28", "labeling": "hybrid", "level": "1"}),
         ("voronoi_fiber_channel", {"threads": "128"}),
@@ -184,7 +187,8 @@ def test_free_text_reaches_the_block_as_text(tmp_path, rng):
     script = """
 import typed
 graph = typed.typed()
-print(graph.voronoi_encoder_0._scheme.name, graph.voronoi_encoder_1._scheme.name, sep="\\n")
+print(graph.voronoi_link_encoder_0._scheme.name)
+print(graph.voronoi_link_encoder_1._scheme.name)
 print(graph.voronoi_ldpc_decoder_2._code.k, graph.voronoi_soft_demapper_3._points.name)
 print(graph.voronoi_link_decoder_7._scheme.name, graph.voronoi_link_decoder_7._is_auto)
 """
@@ -252,3 +256,65 @@ def test_every_bad_parameter_turns_its_block_red(tmp_path):
         assert re.search(rf"Block - {kind}_{number} - .*\n\t[^\n]", printed), kind
     assert "Assertion" not in printed
     assert "the nearest are E8-24 and E8-28" in printed
+
+
+def test_a_menu_overrules_the_typed_name(tmp_path):
+    wanted = [
+        ("voronoi_scheme", {"scheme_menu": "span-4", "scheme": "no such thing"}),
+        ("voronoi_transmitter", {"scheme_menu": "radio-3", "scheme": "E8-24", "backoff_db": "20"}),
+        ("voronoi_link_encoder", {"scheme": "voronoi_scheme_0"}),
+        ("voronoi_mapper", {"constellation_menu": "QAM-64"}),
+        ("voronoi_ldpc_encoder", {"code_menu": "9/10"}),
+    ]
+    compile_flowgraph(write_flowgraph(tmp_path / "picked.grc", wanted), tmp_path)
+    code = (tmp_path / "picked.py").read_text()
+    for call in ("0 = 'span-4'", "transmitter('radio-3'", "mapper('QAM-64'", "encoder('9/10'"):
+        assert call in code
+    assert "encoder(voronoi_scheme_0" in code and "backoff_db=None" in code
+
+
+def test_no_parameter_is_both_a_menu_and_typed():
+    """GRC's Qt front end aborts on its value if that is not listed, and drops a typed one."""
+    entries = [entry for definition in DEFINITIONS.values() for entry in definition["parameters"]]
+    assert [each["id"] for each in entries if "options" in each and each["dtype"] != "enum"] == []
+
+
+def test_the_qt_front_ends_dialog_edits_every_block_of_every_example(tmp_path):
+    pytest.importorskip("qtpy")
+    if not (Path(gr.__file__).parents[1] / "grc" / "gui_qt").is_dir():
+        pytest.skip("this GNU Radio has no Qt front end")
+    steps = """
+import os, types
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+from qtpy import QtWidgets
+from gnuradio.grc.gui_qt.components.dialogs import PropsDialog
+application = QtWidgets.QApplication([])
+application.qsettings = None
+for graph in map(opened, paths):
+    graph.gui = types.SimpleNamespace(blockPropsChange=types.SimpleNamespace(emit=lambda block: 0))
+    for block in (block for block in graph.blocks if not block.is_dummy_block):
+        dialog = PropsDialog(block, False) if block.key.startswith("voronoi") else None
+        for field in dialog.edit_params if dialog and "scheme" in block.params else []:
+            if field.param.key == "scheme":
+                field.setText("E8-32:hybrid")
+                dialog.gui_update()
+                print(block.params["scheme"].value)
+                break
+"""
+    typed = in_grc(steps, EXAMPLES, tmp_path)
+    assert len(typed) > 20 and set(typed) == {"E8-32:hybrid"}
+
+
+def test_no_example_uses_gr_without_importing_it():
+    """GNU Radio's next releases leave it out of GRC's namespace."""
+    for path in EXAMPLES:
+        parameters = [block["parameters"] for block in yaml.safe_load(path.read_text())["blocks"]]
+        is_used = re.search(r"\bgr\.\w", str(parameters))
+        assert not is_used or {"imports": "from gnuradio import gr"} in parameters, path
+
+
+def test_every_block_can_be_made_with_its_defaults(tmp_path):
+    alone = [kind for kind in DEFINITIONS if not kind.endswith(("mode_chooser", "monitor"))]
+    path = write_flowgraph(tmp_path / "defaults.grc", [(kind, {}) for kind in alone])
+    compile_flowgraph(path, tmp_path)
+    python("-c", "import defaults; defaults.defaults()", cwd=tmp_path)

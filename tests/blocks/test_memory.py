@@ -116,3 +116,31 @@ def test_a_flowgraph_stays_under_500_mb_and_does_not_grow():
     early, late = map(float, python("-c", LONG_RUN, cwd=ROOT / "tests").stdout.split())
     assert late < 500
     assert late - early < 25
+
+
+class Wrapper(gr.hier_block2):
+    def __init__(self, inner):
+        super().__init__("wrapper", gr.io_signature(1, 1, 8), gr.io_signature(0, 0, 0))
+        self.connect(self, inner)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@isolated
+def test_a_receiver_in_a_users_hierarchical_blocks_is_freed_with_its_flowgraph():
+    sizes = []
+    for _ in range(20):
+        graph = gr.top_block()
+        graph.connect(*symbols(), Wrapper(Wrapper(voronoi.receiver(SHORT, data="pdus"))))
+        graph.run()
+        sizes.append(resident_bytes())
+    assert sizes[-1] - sizes[4] < 20e6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@isolated
+def test_the_default_backlog_bounds_the_real_memory_of_small_pdus():
+    sender = voronoi.transmitter(SHORT, data="pdus")
+    message, before = pmt.make_u8vector(20, 7), resident_bytes()
+    for _ in range(200_000):
+        sender._intake.take_pdu(message)
+    assert sender.dropped_pdus and resident_bytes() - before < 1.1 * 2**24

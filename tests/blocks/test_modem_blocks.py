@@ -5,7 +5,8 @@ import pmt
 import pytest
 
 from gnuradio import blocks, gr, voronoi
-from helpers.flowgraphs import Chopper, messages, sink, source, through
+from gnuradio.voronoi.blocks import transmitter_worker
+from helpers.flowgraphs import Chopper, messages, pdu, sink, source, through, wait_for
 from helpers.impairments import Impairments
 from helpers.modem import data_of, frames_in, sent
 from helpers.processes import isolated
@@ -34,11 +35,6 @@ def listen(graph, block, port):
     return debug
 
 
-def wait_for(condition):
-    while not condition():
-        time.sleep(0.01)
-
-
 class Trickle(gr.sync_block):
     """Gives its bytes and PDUs, then nothing until it is told to end."""
 
@@ -54,10 +50,6 @@ class Trickle(gr.sync_block):
         outputs[0][: len(given)] = octets(given)
         time.sleep(0.01)
         return len(given) or -self.has_ended
-
-
-def pdu(data):
-    return pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
 
 
 @pytest.mark.parametrize("size", [0, 1, 4000, 30_000])
@@ -77,9 +69,9 @@ def test_any_number_of_bytes_comes_through_and_the_flowgraph_ends(size, mode, rn
 @isolated
 def test_the_cuts_change_nothing_and_each_burst_is_tagged(rng):
     data = octets(rng.bytes(20_000))
-    whole = through(data, [voronoi.transmitter(SHORT, timeout=100)], np.complex64)
+    whole = through(data, [voronoi.transmitter(SHORT, timeout=999)], np.complex64)
     graph, end, cutter = gr.top_block(), sink(np.complex64), Chopper(np.uint8, 700)
-    graph.connect(source(data), cutter, sender := voronoi.transmitter(SHORT, timeout=100), end)
+    graph.connect(source(data), cutter, sender := voronoi.transmitter(SHORT, timeout=999), end)
     graph.run()
     assert np.array_equal(end.data(), whole) and max(cutter.counts) <= 700
     burst = len(whole) // sender.frames
@@ -93,7 +85,7 @@ def test_the_cuts_change_nothing_and_each_burst_is_tagged(rng):
 @isolated
 def test_a_radio_that_sends_only_full_buffers_gets_every_frame_at_once(mode, rng):
     data, size, key = rng.bytes(12_000), 2**14, "length" if mode == "burst" else ""
-    sender = voronoi.transmitter(SHORT, mode=mode, length_tag=key, burst_multiple=size, timeout=9)
+    sender = voronoi.transmitter(SHORT, mode=mode, length_tag=key, burst_multiple=size, timeout=999)
     graph, end = gr.top_block(), sink(np.complex64)
     graph.connect(source(octets(data)), sender, end)
     graph.run()
@@ -108,10 +100,10 @@ def test_a_radio_that_sends_only_full_buffers_gets_every_frame_at_once(mode, rng
 def test_after_a_stop_and_a_rewind_nothing_stale_is_sent(mode, rng):
     data = rng.bytes(9000)
     graph, start, end = gr.top_block(), Trickle(rng.bytes(8000)), sink(np.complex64)
-    sender = voronoi.transmitter(SHORT, mode=mode, timeout=100)
+    sender = voronoi.transmitter(SHORT, mode=mode, timeout=999)
     graph.connect(start, sender, blocks.throttle(gr.sizeof_gr_complex, 4e6), end)
     graph.start()
-    wait_for(lambda: sender.frames and end.nitems_read(0))
+    wait_for(lambda: sender.frames and end.nitems_read(0) and sender._worker.nitems_read(0) == 8000)
     graph.stop()
     graph.wait()
     end.reset()
@@ -130,7 +122,7 @@ def test_a_restarted_receiver_holds_nothing_of_the_frame_that_it_was_in(rng):
     graph.connect(start, hold, listener := voronoi.receiver(), end)
     graph.connect(trickle := Trickle(), *idle, (hold, 1))
     graph.start()
-    time.sleep(0.3)
+    wait_for(lambda: listener._worker.nitems_read(0) == 9000)
     graph.stop()
     graph.wait()
     graph.disconnect_all()
@@ -140,24 +132,21 @@ def test_a_restarted_receiver_holds_nothing_of_the_frame_that_it_was_in(rng):
 
 
 @isolated
-def test_a_pdu_does_not_wait_for_the_scheduler_to_wake_the_block():
+def test_a_pdu_wakes_the_block_and_waits_for_no_poll(monkeypatch):
+    monkeypatch.setattr(transmitter_worker, "_PDUS_POLL_S", 1e5)
     graph, start = gr.top_block(), Trickle()
-    sender = voronoi.transmitter(SHORT, data="pdus", timeout=0.01)
+    sender = voronoi.transmitter(SHORT, data="pdus", timeout=0)
     graph.connect(start, blocks.null_sink(1))
     graph.msg_connect(start, "pdus", sender, "pdus")
     graph.connect(sender, blocks.null_sink(gr.sizeof_gr_complex))
     graph.start()
-    waits = []
-    for count in range(6):
-        time.sleep(0.07)
-        posted = time.monotonic()
+    for count in range(3):
         start.message_port_pub(pmt.intern("pdus"), pdu(b"ping"))
         wait_for(lambda count=count: sender.frames > count)
-        waits.append(time.monotonic() - posted)
+    # The scheduler would put a block with no input to sleep for 0.25 s.
+    assert sender._worker.detail().ninputs() == 1
     start.has_ended = True
     graph.wait()
-    # An idle source sleeps for 0.25 s. The shortest wait shows that, however busy the machine.
-    assert 0.01 <= min(waits[1:]) < 0.1
 
 
 @pytest.mark.parametrize(("backoff_db", "warnings"), [(9, 1), (14, 0)])
@@ -204,7 +193,7 @@ def test_pdus_keep_their_boundaries_share_frames_and_span_them(rng, caplog):
     pdus = [rng.bytes(size) for size in (1, 0, 100, 12_000, 7, 5000, 3)]
     graph = gr.top_block()
     start = Trickle(pdus=[pmt.intern("no PDU"), *map(pdu, pdus)])
-    sender = voronoi.transmitter(SHORT, data="pdus", timeout=100)
+    sender = voronoi.transmitter(SHORT, data="pdus", timeout=999)
     listener = voronoi.receiver(data="pdus")
     graph.connect(start, blocks.null_sink(1))
     graph.msg_connect(start, "pdus", sender, "pdus")

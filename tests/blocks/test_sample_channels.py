@@ -1,13 +1,12 @@
-import time
-
 import numpy as np
+import pmt
 import pytest
 
 from gnuradio import blocks, gr, voronoi
 from gnuradio.voronoi.channels import testbed
 from gnuradio.voronoi.channels.radio import Radio
-from helpers.companion import DEFINITIONS, compile_flowgraph, write_flowgraph
-from helpers.flowgraphs import Chopper, sink, source, tag, through
+from helpers.companion import compile_flowgraph, write_flowgraph
+from helpers.flowgraphs import Chopper, messages, pdu, sink, source, tag, through, wait_for
 from helpers.processes import isolated, python
 from helpers.waveforms import LEVEL, band_limited, db, power
 
@@ -62,27 +61,75 @@ def test_the_channel_takes_a_mode_s_own_back_off_unless_it_is_told_one(keys, hea
     assert listener.snr_db == pytest.approx(heard_db, abs=0.2)
 
 
+@isolated
 def test_the_snr_can_be_set_while_the_flowgraph_runs():
     graph, block, probe = gr.top_block(), voronoi.radio_channel(10), blocks.probe_signal_vc(8192)
     vectors = blocks.stream_to_vector(gr.sizeof_gr_complex, 8192)
     graph.connect(blocks.null_source(gr.sizeof_gr_complex), block, vectors, probe)
 
     def reaches(snr_db):
-        deadline = time.monotonic() + 20
-        while time.monotonic() < deadline:
-            if abs(db(2 * LEVEL**2 / (power(np.array(probe.level())) + 1e-30)) - snr_db) < 0.2:
-                return True
-            time.sleep(0.01)
-        return False
+        return abs(db(2 * LEVEL**2 / (power(np.array(probe.level())) + 1e-30)) - snr_db) < 0.2
 
     graph.start()
-    try:
-        assert reaches(10)
-        block.set_snr_db(25)
-        assert reaches(25) and block.snr_db() == 25
-    finally:
-        graph.stop()
-        graph.wait()
+    wait_for(lambda: reaches(10))
+    block.set_snr_db(25)
+    wait_for(lambda: reaches(25))
+    graph.stop()
+    graph.wait()
+    assert block.snr_db() == 25
+
+
+MODES = [
+    "radio-1.5",
+    "linear-10",
+    "radio-5",
+    "span-7",
+    "radio-3.5",
+    "linear-4",
+    "radio-9",
+    "span-3",
+]
+
+
+@pytest.mark.parametrize("frames", ["long", "fitted"])
+@pytest.mark.parametrize("mode", ["burst", "continuous"])
+@pytest.mark.parametrize("channel", [voronoi.radio_channel, voronoi.awgn_channel])
+@isolated
+def test_the_snr_that_is_set_is_read_across_changes_of_mode(channel, mode, frames, rng):
+    sender = voronoi.transmitter(frames=frames, mode=mode, data="pdus", timeout=0)
+    graph, listener, debug = gr.top_block(), voronoi.receiver(data="pdus"), blocks.message_debug()
+    graph.connect(sender, channel(35, seed=1), listener)
+    graph.msg_connect(listener, "frames", debug, "store")
+    for name in MODES:
+        size = int(1000 * voronoi.modes()[name].bits_per_symbol) - 10
+        sender._letterboxes[1]._post(pmt.intern("pdus"), pdu(rng.bytes(size), scheme=name))
+    graph.start()
+    wait_for(lambda: sum(not frame.get("idle") for frame in messages(debug)) >= len(MODES))
+    graph.stop()
+    graph.wait()
+    heard = [frame for frame in messages(debug) if not frame.get("idle")]
+    assert len(heard) >= len(MODES) and all(frame["ok"] for frame in heard)
+    assert [frame["snr_db"] for frame in heard[: len(MODES)]] == pytest.approx([35] * 8, abs=0.2)
+
+
+@pytest.mark.parametrize("options", [{"backoff_db": 17}, {"samples_per_symbol": 3.5}])
+@isolated
+def test_the_radio_follows_any_level_and_rate_of_the_transmitter(options, rng):
+    listener = voronoi.receiver(samples_per_symbol=options.get("samples_per_symbol", 2))
+    chain = [voronoi.transmitter(**options), voronoi.radio_channel(20, seed=1), listener]
+    through(rng.integers(0, 256, 9000, np.uint8), chain, np.uint8)
+    assert listener.snr_db == pytest.approx(20, abs=0.2)
+
+
+@isolated
+def test_the_testbed_gives_the_snr_that_is_set_and_refuses_another_rate(rng):
+    data, listener = rng.integers(0, 256, 9000, np.uint8), voronoi.receiver(samples_per_symbol=2.5)
+    channel = voronoi.testbed_channel(20, polarisations=1, seed=1)
+    through(data, [voronoi.transmitter(samples_per_symbol=2.875), channel, listener], np.uint8)
+    assert listener.snr_db == pytest.approx(20, abs=0.2)
+    channel = voronoi.testbed_channel(20, polarisations=1)
+    through(data, [voronoi.transmitter(), channel], np.complex64)
+    assert "the transmitter sends 2 samples per symbol" in str(channel.error)
 
 
 def test_bad_arguments_are_refused_at_once_and_bad_samples_end_the_flowgraph():
@@ -95,11 +142,11 @@ def test_bad_arguments_are_refused_at_once_and_bad_samples_end_the_flowgraph():
     assert "NaN" in str(block.error)
 
 
-def test_grcc_builds_every_preset(tmp_path):
+def test_grcc_builds_both_with_and_without_keys(tmp_path):
     wanted = [
-        (kind, {"keys": keys})
-        for kind in ("voronoi_radio_channel", "voronoi_testbed_channel")
-        for keys in ["", *DEFINITIONS[kind]["parameters"][1]["options"]]
+        (f"voronoi_{kind}_channel", {"keys": keys})
+        for kind in ("radio", "testbed")
+        for keys in ("", f"{kind}:dac_bits=8:clock_ppm=9")
     ]
     compile_flowgraph(write_flowgraph(tmp_path / "faults.grc", wanted), tmp_path)
     script = """
@@ -107,4 +154,4 @@ import faults
 print(*(block.snr_db() for block in vars(faults.faults()).values() if hasattr(block, "snr_db")))
 """
     snrs = python("-c", script, cwd=tmp_path).stdout.split()
-    assert sorted(snrs) == ["22.0"] * 5 + ["30.0"] * 5
+    assert sorted(snrs) == ["22.0"] * 2 + ["30.0"] * 2

@@ -127,7 +127,7 @@ def test_a_block_that_no_variable_holds_lives_as_long_as_its_flowgraph(name, nes
     assert np.array_equal(end.data(), expected)
     del graph
     gc.collect()
-    assert nested or watched[0]() is None
+    assert watched[0]() is None
 
 
 @pytest.mark.parametrize("fault", [np.nan, np.inf, 1e30, 0])

@@ -19,14 +19,14 @@ def test_labels_pass_mapper_and_demapper_however_the_stream_is_cut(rng):
 
 def test_grc_builds_blocks_with_trellis_names(tmp_path):
     wanted = [
-        ("voronoi_encoder", {"scheme": "Trellis256-12:hybrid:1/4,9/10"}),
+        ("voronoi_link_encoder", {"scheme": "Trellis256-12:hybrid:1/4,9/10"}),
         ("voronoi_soft_demapper", {"constellation": "Trellis8-7", "labeling": "hybrid:1,2"}),
     ]
     compile_flowgraph(write_flowgraph(tmp_path / "shaped.grc", wanted), tmp_path)
     script = """
 import shaped
 graph = shaped.shaped()
-print(graph.voronoi_encoder_0._scheme.name, graph.voronoi_soft_demapper_1._points.name)
+print(graph.voronoi_link_encoder_0._scheme.name, graph.voronoi_soft_demapper_1._points.name)
 """
     printed = python("-c", script, cwd=tmp_path).stdout.split()
     assert printed == ["Trellis256-12:hybrid:1/4,9/10", "Trellis8-7"]

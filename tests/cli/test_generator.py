@@ -2,6 +2,7 @@
 
 import json
 
+import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -82,3 +83,26 @@ def test_the_notes_beside_a_raw_file_are_renewed_with_it(tmp_path):
     assert tx("random:frames=1", tmp_path / "a.ci16", "--bits", 10) == 0
     assert tx("random:frames=1", tmp_path / "a.ci16") == 0
     assert "bits" not in json.loads((tmp_path / "a.ci16.json").read_text())
+
+
+@pytest.mark.parametrize("bits", [[], ["--bits", 8]])
+@pytest.mark.parametrize("maker", ["keysight", "tektronix"])
+def test_a_makers_format_has_its_layout_and_serves_as_a_reference(maker, bits, tmp_path):
+    path = tmp_path / {"keysight": "wave.csv", "tektronix": "wave.mat"}[maker]
+    options = ["--polarisations", 2, "--sample-rate", "64G", "--symbol-rate", "25.6G", *bits]
+    assert tx("random:frames=1", path, "--format", maker, *options) == 0
+    if maker == "keysight":
+        assert path.read_bytes().startswith(b"SampleRate = 64 GHz\r\nY1, Y2, Y3, Y4\r\n")
+        columns = np.loadtxt(path, delimiter=",", skiprows=2).T
+    else:
+        with h5py.File(path) as file:
+            assert len(file) == 12 and file["Waveform_Sampling_Rate_4"][0, 0] == 64e9
+            assert file["Waveform_Name_2"][()].tobytes().decode("utf-16-le") == "wave_XQ"
+            assert file["Waveform_Data_1"].attrs["MATLAB_class"] == b"double"
+            columns = np.vstack([file[f"Waveform_Data_{number}"] for number in "1234"])
+    x, y = voronoi.transmit("random:frames=1", SCHEME, polarisations=2, samples_per_symbol=2.5)
+    wanted = np.array([x.real, x.imag, y.real, y.imag])
+    assert np.abs(columns - (np.rint(128 * wanted) / 128 if bits else wanted)).max() < 1e-7
+    assert voronoi.read_capture(path).sample_rate == 64e9
+    (row,) = voronoi.analyse(np.array([x, y]), path, workers=0, symbols=500)
+    assert row["errors"] == 0 and row["snr_db"] > 50

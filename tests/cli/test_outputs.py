@@ -120,3 +120,42 @@ def test_a_plot_shows_a_file_name_that_is_not_utf8(ending):
     Path(code).write_text(ALIST)
     assert main(f"ber QAM-4:bicm:code={code} {BER} --plot {plot} --json".split()) == 0
     assert np.fromfile(plot, np.uint8).size > 1000
+
+
+WITH_FULL_DISK = """
+import resource, signal, sys
+from gnuradio.voronoi.cli import main
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]), resource.RLIM_INFINITY))
+sys.exit(main(sys.argv[2:]))
+"""
+
+
+def assert_fails_cleanly(line, room):
+    """A limit on the size of files stands in for a full disk."""
+    assert main(line.split()) == 0
+    before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    done = python("-B", "-c", WITH_FULL_DISK, room, *line.split(), status=2)
+    assert done.stderr.count("\n") == 1 and "File too large" in done.stderr
+    assert {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()} == before
+
+
+@pytest.mark.parametrize(
+    ("output", "room"),
+    [
+        ("w.mat --format mat73", 100),
+        ("w.mat --format mat73", 200_000),
+        ("w.mat --format tektronix", 200_000),
+        ("w.mat", 200_000),
+        ("w.npz", 200_000),
+        ("w.sigmf", 200_000),
+    ],
+)
+def test_a_waveform_that_cannot_be_written_is_one_line_and_the_old_file_stays(output, room):
+    assert_fails_cleanly(f"tx sent {output} --scheme E8-24:hybrid --sample-rate 1M", room)
+
+
+def test_symbols_that_cannot_be_saved_leave_the_old_results():
+    assert main(["tx", "sent", "w.npy", "--scheme", "QAM-4:bicm:1/2short"]) == 0
+    line = "analyse w.npy --reference w.npy --symbols 500 --workers 0 --quiet -o r.csv"
+    assert_fails_cleanly(f"{line} --save-symbols symbols", 50_000)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from scipy import signal
 from scipy.io import wavfile
 
@@ -85,7 +86,9 @@ def test_a_mixer_does_not_depend_on_the_cuts(rng):
 def test_a_real_signals_image_costs_no_snr(frames, symbol_rate, carrier, rng):
     options = {"sample_rate": 48000, "symbol_rate": symbol_rate, "carrier": carrier}
     scheme = SHORT if frames == "long" else "radio-5"
-    sent = voronoi.transmit(data := rng.bytes(9000), scheme, frames=frames, **options)
+    sent = voronoi.transmit(
+        data := rng.bytes(9000), scheme, frames=frames, backoff_db=12, **options
+    )
     # Es/N0 of 19 dB. Real noise of variance N0/2 fills half the sample rate.
     variance = 10**-1.2 * 48000 / symbol_rate / 2 / 10**1.9
     sent = np.pad(sent, 9999)
@@ -137,3 +140,43 @@ def test_a_mirrored_real_signal_is_named_and_received(run, rng):
 def test_a_carrier_that_cannot_work_is_refused(options, words, run):
     Path("sent").write_bytes(b"data")
     assert words in run(f"tx sent {options}", status=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("a.flac", {}),
+        ("a.w64", {}),
+        ("a.aiff", {}),
+        ("a.ogg", {}),
+        ("a.mp3", {}),
+        ("a.wav", {"endian": "BIG"}),
+        ("a.wav", {"subtype": "ULAW"}),
+        ("a.wav", {"subtype": "IMA_ADPCM"}),
+        ("a.pcm", {"format": "RAW", "subtype": "PCM_16"}),
+    ],
+)
+def test_a_recording_is_read_in_any_usual_format(name, options, run, rng):
+    rates = {"sample_rate": 48000, "symbol_rate": 2000, "carrier": 3000}
+    sound = voronoi.transmit(data := rng.bytes(300), "radio-2", frames="fitted", **rates)
+    soundfile.write(name, np.pad(sound, 5000) / 2, 48000, **options)
+    run(f"rx {name} copy --carrier 3k --symbol-rate 2k" + " --sample-rate 48k" * ("pcm" in name))
+    assert Path("copy").read_bytes() == data
+
+
+def test_tx_writes_real_raw_samples(run, rng):
+    Path("sent").write_bytes(data := rng.bytes(300))
+    run(f"tx sent a.ri16 --sample-rate 48k {AUDIO}")
+    wanted = voronoi.transmit(data, sample_rate=48e3, symbol_rate=13e3, carrier=7550, roll_off=0.1)
+    assert np.abs(np.fromfile("a.ri16", "<i2") - 2**15 * wanted).max() <= 0.51
+    assert "give tx a --carrier" in run("tx sent b.ri16", status=2)
+
+
+@pytest.mark.parametrize("gains", [(1, 1j), (1, -1j), (1, 1), (0, 1)])
+def test_two_microphones_serve_as_well_as_i_and_q(gains, run, rng):
+    """With the first gains, left + j right has nothing at the carrier."""
+    options = {"frames": "fitted", "carrier": 9000, "iq": True, **RATES}
+    sound = voronoi.transmit(data := rng.bytes(900), "radio-3", **options)
+    wavfile.write("a.wav", 48000, np.outer(sound, gains).real.astype("f4"))
+    run("rx a.wav copy --carrier 9k --symbol-rate 12k")
+    assert Path("copy").read_bytes() == data

@@ -64,7 +64,7 @@ def test_tx_pipes_into_rx(data):
 
 
 def test_with_frames_missing_the_output_is_left_alone_and_the_gaps_are_listed(data, run):
-    run("tx sent w.npy")
+    run("tx sent w.npy --scheme E8-24:hybrid")
     samples = voronoi.read_capture("w.npy").samples[0]
     samples[100_000:101_000] = np.nan
     np.save("w.npy", samples[:-20_000])
@@ -236,14 +236,14 @@ def test_memory_does_not_grow_with_the_file(data, run):
     def peaks(size):
         Path("sent").write_bytes(bytes(size))
         found = []
-        for line in ("tx sent w.ci16", "rx w.ci16 got --threads 1"):
+        for line in ("tx sent w.ci16 --scheme E8-24:hybrid", "rx w.ci16 got --threads 1"):
             tracemalloc.start()
             run(line)
             found.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
         return np.array(found)
 
-    run("tx sent w.ci16")  # Tracing the compiler would be slow.
+    run("tx sent w.ci16 --scheme E8-24:hybrid")  # Tracing the compiler would be slow.
     run("rx w.ci16 got")
     assert (peaks(6_000_000) < peaks(600_000) + 4e6).all()
 

@@ -115,13 +115,10 @@ def test_more_threads_give_the_very_same_field(samples, threads, rng):
     assert np.array_equal(one, more)
 
 
-def test_scipy_stands_in_for_pyfftw(rng, monkeypatch, caplog):
-    sent = banded_noise(rng, 2, 1024, 0.002)
-    wanted = quiet().propagate(sent, 64e9)
+def test_without_pyfftw_the_solver_says_how_to_get_it(rng, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyfftw", None)
-    monkeypatch.setattr(fourier, "_library", fourier._library.__wrapped__)
-    assert error_db(quiet().propagate(sent, 64e9), wanted) < -90
-    assert "pip install pyfftw" in caplog.text
+    with pytest.raises(ImportError, match="pip install pyfftw"):
+        quiet().propagate(banded_noise(rng, 2, 1024, 0.002), 64e9)
 
 
 def test_a_measured_plan_is_saved(rng):

@@ -21,10 +21,10 @@ import sigmf
 
 from gnuradio.voronoi import read_capture
 from gnuradio.voronoi.files.captures import open_capture, write_capture
-from helpers.processes import environment
+from helpers.processes import ROOT, environment
 
 NAMES = ["a.cf32", "a.ci16", "a.ci8", "a.cu8", "a.npy", "a.npz", "a.mat", "a.mat73", "a.wav"]
-NAMES += ["a.csv", "a.sigmf-meta", "a.sigmf", "a.sigmf.gz", "a.sigmf.xz", "a.sigmf.zip"]
+NAMES += ["a.csv", "a.sigmf-meta", "a.sigmf"]
 RAW = NAMES[:4]
 
 
@@ -74,7 +74,7 @@ def test_other_programs_read_what_we_write(rng, tmp_path):
         assert np.array_equal(recording.read_samples(), samples.T)
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("a.mat", "a.npz")][:11])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("a.mat", "a.npz")])
 def test_memory_is_flat(name, tmp_path):
     def peak(chunks):
         tracemalloc.start()
@@ -372,3 +372,17 @@ def test_a_named_pipe_is_written_to_and_not_replaced(rng, tmp_path):
     sender.start()
     assert np.array_equal(read_capture(path), samples)
     assert path.is_fifo()
+
+
+def test_a_sigmf_archive_is_a_plain_tar_whose_extension_has_its_page(tmp_path):
+    path = saved(tmp_path / "a.sigmf", np.ones((1, 9), "F"))
+    with tarfile.open(path, "r:") as archive:
+        assert archive.getnames() == ["a/a.sigmf-meta", "a/a.sigmf-data"]
+        fields = json.load(archive.extractfile("a/a.sigmf-meta"))["global"]
+    (extension,) = fields["core:extensions"]
+    page = (ROOT / "docs" / "formats" / f"{extension['name']}.sigmf-ext.md").read_text()
+    assert extension["version"] in page and "`voronoi:metadata`" in page
+    for ending in ("gz", "xz", "zip"):
+        with pytest.raises(ValueError, match="not compressed"):
+            saved(tmp_path / f"b.sigmf.{ending}", np.ones((1, 9), "F"))
+    assert list(tmp_path.iterdir()) == [path]

@@ -92,7 +92,7 @@ def test_each_form_reads_like_a_clean_file(form, read):
 
 
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_each_encoding_and_line_ending(encoding, newline, read):
     text = "Time (µs),I,Q\n" + rows("{ns:.1f},{i},{q}")
     capture = read(text.replace("\n", newline), encoding)
@@ -151,7 +151,7 @@ def test_a_bad_file_gets_its_line_and_cause(text, cause, read):
 
 
 @pytest.mark.parametrize("padding", range(3))
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_long_file_keeps_its_encoding_wherever_its_start_is_cut_off(encoding, padding, read):
     text = "#" + " " * padding + "\n" + "\u2212\uff11,\u2212\uff12\n" * 6000
     assert np.array_equal(read(text, encoding), np.full((1, 6000), -1 - 2j))

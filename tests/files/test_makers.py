@@ -5,8 +5,11 @@ import struct
 import sys
 import tarfile
 
+import h5py
 import numpy as np
+import pmt
 import pytest
+import scipy.io
 
 from gnuradio import blocks, gr
 from gnuradio.voronoi import read_capture
@@ -62,6 +65,12 @@ def tektronix(codes, channel, frames=1):
     return header + codes.tobytes() * frames + bytes(8)
 
 
+def isf(codes, channel):
+    preamble = f"BYT_NR 2;BIT_NR 16;ENCDG BINARY;BN_FMT RI;BYT_OR MSB;NR_PT {len(codes)};PT_FMT Y;"
+    preamble += f"XINCR 2.5E-11;XZERO 0.0;PT_OFF 0;YMULT {1 / 2048};YOFF 0.0;YZERO -0.25;"
+    return f":WFMPRE:{preamble}:CURVE #3{codes.nbytes}".encode() + codes.astype(">i2").tobytes()
+
+
 def test_a_keysight_file_gives_volts_on_two_polarisations(tmp_path):
     (tmp_path / "a.bin").write_bytes(keysight(CODES / 2048))
     capture = read_capture(tmp_path / "a.bin")
@@ -71,7 +80,12 @@ def test_a_keysight_file_gives_volts_on_two_polarisations(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "build"),
-    [("C{}Trace00001.trc", lecroy), ("C{}--a--00001.trc", lecroy), ("run1_ch{}.wfm", tektronix)],
+    [
+        ("C{}Trace00001.trc", lecroy),
+        ("C{}--a--00001.trc", lecroy),
+        ("run1_ch{}.wfm", tektronix),
+        ("tek0001CH{}.isf", isf),
+    ],
 )
 def test_a_file_for_each_channel_is_read_with_its_fellows(name, build, tmp_path):
     for number, codes in enumerate(CODES, 1):
@@ -203,3 +217,54 @@ def test_a_gqrx_recording_has_the_rate_in_its_name(tmp_path):
     capture = read_capture(path)
     assert np.array_equal(capture.samples, SAMPLES[:1])
     assert (capture.sample_rate, capture.metadata["frequency"]) == (1.8e6, 144.8e6)
+
+
+@isolated
+def test_a_file_meta_sinks_detached_header_is_named(tmp_path):
+    graph, path = gr.top_block(), str(tmp_path / "a.dat")
+    options = (2e6, 1, blocks.GR_FILE_FLOAT, True, 100, pmt.make_dict(), True)
+    graph.connect(
+        blocks.vector_source_c(SAMPLES[0]), sink := blocks.file_meta_sink(8, path, *options)
+    )
+    graph.run()
+    sink.close()
+    with pytest.raises(ValueError, match=r"detached headers.*samples are in a\.dat.*--format cf32"):
+        read_capture(f"{path}.hdr")
+    assert np.array_equal(read_capture(path, format="cf32"), SAMPLES[:1])
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "maker"),
+    [
+        ("a.bin", b"RG01", "Rigol"),
+        ("a.bin", b'<?xml version="1.0"?>\n<Database SaveItemType="Data">', "Rohde & Schwarz"),
+        ("a.Wfm.bin", b"\4\0\0\0", "Rohde & Schwarz"),
+    ],
+)
+def test_a_format_that_we_do_not_read_is_named_with_the_export_to_use(name, start, maker, tmp_path):
+    (tmp_path / name).write_bytes(start + bytes(300))
+    with pytest.raises(ValueError, match=f"a {maker} .bin file.*oscilloscope as CSV"):
+        read_capture(tmp_path / name)
+
+
+def test_tektronixs_iq_counts_i_and_q_separately_in_each_format(tmp_path):
+    in_turn = CODES[:2].T.ravel()
+    key = b"IQ_span"
+    notes = b"tekmeta!" + struct.pack("<II", 1, len(key)) + key + struct.pack("<Bd", 3, 1e9)
+    (tmp_path / "a.wfm").write_bytes(tektronix(in_turn, 1) + notes)
+    fields = {"waveformType": "IQ", "sampleInterval": 1 / 40e9, "recordLength": 600.0}
+    scipy.io.savemat(tmp_path / "a.mat", fields | {"sampleRate": 20e9, "IQData": SAMPLES[0]})
+    for name in ("a.wfm", "a.mat"):
+        capture = read_capture(tmp_path / name)
+        assert (capture.samples.shape, capture.sample_rate, capture.warnings) == (
+            (1, 300),
+            20e9,
+            [],
+        )
+
+
+def test_spacing_is_the_interval_only_in_tektronixs_hdf5(tmp_path):
+    for name, rate in (("Data", 2.5e9), ("signal", None)):
+        with h5py.File(tmp_path / "a.h5", "w") as file:
+            file[name], file["Spacing"] = SAMPLES[0], [4e-10]
+        assert read_capture(tmp_path / "a.h5").sample_rate == rate

@@ -6,6 +6,7 @@ import wave
 import numpy as np
 import pytest
 import scipy.io.wavfile
+import soundfile
 
 from gnuradio.voronoi import read_capture
 from gnuradio.voronoi.cli import main
@@ -102,3 +103,38 @@ def test_a_cut_in_the_metadata_is_reported(kept, tmp_path):
     (tmp_path / "a.wav").write_bytes(data[: data.index(b"LIST") + kept])
     capture = read_capture(tmp_path / "a.wav")
     assert np.array_equal(capture, [SAMPLES]) and "cut short" in capture.warnings[0]
+
+
+def test_a_kiwisdrs_many_data_chunks_are_all_read(tmp_path):
+    body = b"WAVE" + struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 2, 12000, 48000, 4, 16)
+    for part in np.split((256 * CODES).astype("<i2"), 5):
+        body += b"kiwi\n\0\0\0" + bytes(10) + struct.pack("<4sI", b"data", 400) + part.tobytes()
+    (path := tmp_path / "a.wav").write_bytes(data := b"RIFF" + struct.pack("<I", len(body)) + body)
+    capture = read_capture(path)
+    assert np.array_equal(capture, [SAMPLES]) and (capture.sample_rate, capture.warnings) == (
+        12e3,
+        [],
+    )
+    path.write_bytes(data[:-40])
+    with pytest.raises(ValueError, match="cut short"):
+        read_capture(path)
+    assert np.array_equal(read_capture(path, salvage=True), [SAMPLES[:-10]])
+
+
+@pytest.mark.parametrize("name", ["a.flac", "a.w64", "a.aiff", "a.au", "a.rf64"])
+def test_a_sound_file_is_read_exactly_or_found_to_be_cut(name, tmp_path):
+    soundfile.write(path := tmp_path / name, (256 * CODES).astype("<i2"), 44100)
+    capture = read_capture(path)
+    assert np.array_equal(capture, [SAMPLES]) and (capture.sample_rate, capture.warnings) == (
+        44100,
+        [],
+    )
+    path.write_bytes(path.read_bytes()[:-400])
+    with pytest.raises(ValueError, match="cut short"):
+        read_capture(path)
+
+
+def test_a_wav_file_may_have_a_rate_that_libsndfile_refuses(tmp_path):
+    with write_capture(tmp_path / "a.wav", sample_rate=4e9) as writer:
+        writer.write(SAMPLES)
+    assert read_capture(tmp_path / "a.wav").sample_rate == 4e9

@@ -64,18 +64,18 @@ def test_a_stock_source_takes_our_samples_and_survives_the_end_mark(pattern, tag
 @pytest.mark.parametrize("tags", [False, True])
 @pytest.mark.parametrize("pattern", PATTERNS)
 @isolated
-def test_we_take_a_stock_sinks_samples_and_end_on_silence(pattern, tags):
+def test_we_take_a_stock_sinks_samples(pattern, tags):
     samples, graph = ramp(1, 50_000), gr.top_block()
     make = getattr(zeromq, f"{pattern.split('-')[pattern == 'req-rep']}_sink")
     sender = make(gr.sizeof_gr_complex, 1, ANY_PORT, 10, tags)
     start = source(samples[0], repeat=pattern == "pub-sub", tags=tags_of_every_type())
     graph.connect(start, blocks.throttle(gr.sizeof_gr_complex, 5e5), sender)
-    with open_capture(sender.last_endpoint(), pattern=pattern, timeout=1) as reader:
+    with open_capture(sender.last_endpoint(), pattern=pattern) as reader:
         graph.start()
         chunks = []
         for chunk in reader:
             chunks.append(chunk)
-            if pattern == "pub-sub" and np.hstack(chunks).size >= samples.size:
+            if np.hstack(chunks).size >= samples.size:
                 break
     graph.stop()
     graph.wait()
@@ -103,15 +103,28 @@ def test_a_slow_reader_gets_everything_and_ends_at_the_mark(pattern):
 
 @isolated
 def test_an_empty_answer_as_a_stock_rep_sink_may_give_is_not_the_end():
+    def read_two(address):
+        with open_capture(address, pattern="req-rep", format="ci8") as reader:
+            return [chunk.size for _, chunk in zip(range(2), reader)]
+
     with zmq.Context() as context, context.socket(zmq.REP) as socket:
         socket.bind(ANY_PORT)
         address = socket.last_endpoint.decode()
         with concurrent.futures.ThreadPoolExecutor() as pool:
-            result = pool.submit(read_capture, address, pattern="req-rep", format="ci8", timeout=1)
+            result = pool.submit(read_two, address)
             for answer in (b"@@", b"", b"@@"):
                 socket.recv()
                 socket.send(answer)
-        assert result.result().samples.size == 2
+        assert result.result() == [1, 1]
+
+
+@isolated
+def test_silence_ends_a_stream_that_has_a_time_out():
+    with zmq.Context() as context, context.socket(zmq.PUSH) as socket:
+        socket.bind(ANY_PORT)
+        with open_capture(socket.last_endpoint.decode(), format="ci8", timeout=0.1) as reader:
+            socket.send(b"@@")
+            assert [chunk.size for chunk in reader] == [1]
 
 
 @pytest.mark.parametrize("address", ["tcp://:*", "tcp://localhost:*"])

@@ -1,5 +1,6 @@
 """Running blocks in the real scheduler."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,36 @@ def through(items, chain, dtype):
 
 def messages(debug):
     return [pmt.to_python(debug.get_message(i)) for i in range(debug.num_messages())]
+
+
+def wait_for(condition):
+    """With no limit of its own: `isolated` ends a test that hangs."""
+    while not condition():
+        time.sleep(0.005)
+
+
+def pdu(data, **metadata):
+    return pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(len(data), list(data)))
+
+
+def pdu_data(debug):
+    found = (debug.get_message(index) for index in range(debug.num_messages()))
+    return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in found]
+
+
+class Gate(gr.sync_block):
+    """Passes `allowed` items, and holds the rest back until that is raised."""
+
+    def __init__(self, dtype, allowed=0):
+        super().__init__("gate", [dtype], [dtype])
+        self.allowed, self.passed = allowed, 0
+
+    def work(self, inputs, outputs):
+        count = int(min(len(inputs[0]), self.allowed - self.passed))
+        outputs[0][:count] = inputs[0][:count]
+        self.passed += count
+        time.sleep(0 if count else 0.005)
+        return count
 
 
 class Chopper(gr.sync_block):

@@ -15,6 +15,14 @@ from helpers.processes import ROOT, SOURCE, environment, python, run
 
 OWN_PYTHON = PREFIX / "bin" / "python3"
 WHERE = "from gnuradio import gr, voronoi; print(voronoi.__file__)"
+# A copy compiles each kernel anew, and its files equal those that the other tests run.
+SMALL_FLOWGRAPH = """
+from gnuradio import blocks, gr, voronoi
+graph, end = gr.top_block(), blocks.vector_sink_c()
+graph.connect(blocks.vector_source_b([0, 0, 0, 1, 1, 0, 1, 1]), voronoi.mapper("QAM-4"), end)
+graph.run()
+print(len(set(end.data())))
+"""
 
 
 @pytest.fixture
@@ -93,9 +101,8 @@ def test_pip_gives_blocks_that_grc_finds(route, clone, venv, env, tmp_path):
     assert settings.read_text() == "[grc]\nlocal_blocks_path = /opt/mine\n"
     check_installed_copy(interpreter, venv, env, tmp_path)
     run(OWN_PYTHON, "-c", WHERE, env=env, cwd=tmp_path)
-    if route == "wheel":  # Each copy would compile every kernel anew, and all have the same files.
-        run(interpreter, "-c", "import defaults; defaults.defaults()", env=env, cwd=tmp_path)
-        assert "0 errors" in run(interpreter, "dvbs2_gr_dtv.py", env=env, cwd=tmp_path).stdout
+    if route == "wheel":
+        assert run(interpreter, "-c", SMALL_FLOWGRAPH, env=env, cwd=tmp_path).stdout == "4\n"
 
     run(command, "grc", "--uninstall", env=env)
     assert not snapshot(home)
@@ -193,6 +200,13 @@ class TestRunScript:
 
     def test_a_python_without_gnu_radio_is_named(self, attempt):
         assert "/bin/false cannot import GNU Radio" in attempt("conda", VORONOI_PYTHON="/bin/false")
+
+    def test_gnu_radio_3_11_is_passed_over(self, attempt, tmp_path):
+        (tmp_path / "gnuradio").mkdir()
+        (tmp_path / "gnuradio" / "__init__.py").touch()
+        (tmp_path / "gnuradio" / "gr.py").write_text("api_version = lambda: '11'")
+        said = attempt("conda", VORONOI_PYTHON=sys.executable, PYTHONPATH=tmp_path)
+        assert "cannot import GNU Radio 3.10" in said
 
     def test_an_installed_gnu_radio_is_used_with_its_numpy_pinned(self, tmp_path):
         # With no index to ask, pip fails; by then the venv and the pin exist.

@@ -11,11 +11,9 @@ import scipy.special
 from gnuradio import voronoi
 from gnuradio.voronoi import cli
 from gnuradio.voronoi.lab import row as rows
-from gnuradio.voronoi.lab.axis_names import axis_from_names
-from gnuradio.voronoi.lab.axis_table import axis_from_table
 from gnuradio.voronoi.lab.sent import Hints, read_sent
 from gnuradio.voronoi.modem.transmitter import Framer
-from helpers.processes import ROOT
+from helpers.processes import ROOT, gr_voronoi
 
 QPSK, QAM = "QAM-4:bicm:1/2short", "QAM-16:bicm:2/3short"
 NO_HINTS = Hints(None, None, None, None, None)
@@ -231,26 +229,38 @@ def test_no_output_overwrites_a_capture(folder, capsys):
     assert capture.read_text() == "I,Q\n1,2\n"
 
 
-@pytest.mark.parametrize(
-    ("names", "word", "axis"),
-    [
-        (["osnr-20.mat", "OSNR=21.5dB.mat"], None, ("osnr_db", [20, 21.5])),
-        (["osnr20_launch_-2.mat", "osnr20_launch-m1.mat"], None, ("launch_dbm", [-2, -1])),
-        (["launch-2dBm.mat", "launch2dBm.mat"], None, ("launch_dbm", [-2, 2])),
-        (["qam16_80km.mat", "qam64_160km.mat", "b2b.mat"], None, ("distance_km", [80, 160, None])),
-        (["run3_bias0p5.mat"], "bias", ("bias", [0.5])),
-        (["a1.mat", "a2.mat"], None, None),
-    ],
-)
-def test_the_axis_comes_from_the_names(names, word, axis):
-    assert axis_from_names(names, word) == axis
+@pytest.mark.parametrize("heading", ["ber", "gmi", "snr_db", "seed", "taps", "problem"])
+def test_an_axis_replaces_no_other_column(heading, folder):
+    (folder / "axis.csv").write_text(f"file,{heading}\na_osnr12,7\n")
+    files = folder / "a_osnr12.npy", folder / "a.npz"
+    plain, placed = analysed(*files), analysed(*files, table=folder / "axis.csv")
+    assert placed[f"set_{heading}"] == 7 and placed.get(heading) == plain.get(heading)
 
 
-def test_the_axis_comes_from_a_table_as_a_spreadsheet_saves_it(tmp_path):
-    path = tmp_path / "log.csv"
-    path.write_text("File;osnr_db;km\r\na.mat;20,5;80\r\nb;21;160\r\n", encoding="utf-8-sig")
-    files = ["x/a.mat", "x/b.mat", "x/c.mat"]
-    assert axis_from_table(files, path, None) == ("osnr_db", [20.5, 21, None])
-    assert axis_from_table(files, path, "km") == ("km", [80, 160, None])
-    with pytest.raises(ValueError, match="a line such as file,power"):
-        axis_from_table(files, path, "power")
+def test_names_and_headings_stay_text_in_cells_and_on_the_terminal(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    names = ["=1+1.npy", "@SUM(1).npy", "\x1b[2J.npy", "+\x1b[1m.npy"]
+    for name in names[:3]:
+        shutil.copy("a_osnr12.npy", name)
+    (folder / names[3]).write_text("no capture")
+    (folder / "axis.csv").write_text("file,=2+2\n" + "".join(f"{name},-1\n" for name in names))
+    words = ["--reference", "a.npz", "--table", "axis.csv", "--workers", 0, "--symbols", 500]
+    done = gr_voronoi("analyse", *names, *words, "-o", "out.csv", "--plot", "out.svg", status=1)
+    assert "\x1b" not in done.stdout + done.stderr and r"\x1b[2J.npy" in done.stdout
+    with open("out.csv") as file:
+        assert [line[:2] for line in csv.reader(file)] == [
+            ["capture", "'=2+2"],
+            ["'=1+1.npy", "-1.0"],
+            ["'@SUM(1).npy", "-1.0"],
+            [r"\x1b[2J.npy", "-1.0"],
+            [r"'+\x1b[1m.npy", "-1.0"],
+        ]
+
+
+def test_a_run_that_measures_nothing_leaves_earlier_results(folder):
+    (folder / "out.json").write_text("precious")
+    np.save(noise := folder / "noise.npy", noisy(np.zeros(9000), 10))
+    assert (
+        command("analyse", noise, "--reference", folder / "a.npz", "-o", folder / "out.json") == 2
+    )
+    assert (folder / "out.json").read_text() == "precious"

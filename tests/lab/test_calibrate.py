@@ -152,6 +152,9 @@ def test_the_block_sends_what_the_function_does(amplifier, tmp_path):
     [
         ({"format_version": 2}, "later version"),
         ({"frequencies": [0, 0.1]}, "wrong length"),
+        ({"sample_rate": 10**400}, "not what calibrate writes"),
+        ({"sample_rate": 1e-320}, "rates must be numbers of Hz"),
+        ({"symbol_rate": "fast"}, "not what calibrate writes"),
         ({"curve": "valve"}, "no curve"),
         ({"transmitter": [{}]}, "lacks 'i'"),
     ],
@@ -161,3 +164,36 @@ def test_a_broken_calibration_is_refused(amplifier, change, cause):
         voronoi.transmit(b"x", SCHEME, calibration=amplifier | change)
     with pytest.raises(ValueError, match="of 1 polarisations"):
         voronoi.transmit(b"x", SCHEME, calibration=amplifier, polarisations=2)
+
+
+@pytest.fixture(scope="module")
+def driver():
+    """Measured at 64 GS/s and 32 GBd."""
+    rates = {"sample_rate": 64e9, "symbol_rate": 32e9}
+    sent = voronoi.transmit("random:frames=2", SCHEME, **rates)
+    link = testbed.Testbed(polarisations=1, dac_gs_s=64, scope_gs_s=64, driver_ghz=12)
+    return voronoi.calibrate(
+        link.channel(40, 1).carry(sent[None]), sent, reference_rate=64e9, **rates
+    )
+
+
+def test_the_block_moves_a_calibration_to_its_own_sample_rate(driver):
+    options = {"calibration": driver, "samples_per_symbol": 4}
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    sender = voronoi.transmitter(SCHEME, sample_rate=128e9, timeout=999, **options)
+    graph.connect(blocks.vector_source_b(list(b"data")), sender, sink)
+    graph.run()
+    link = testbed.Testbed(polarisations=1, dac_gs_s=128, scope_gs_s=128, driver_ghz=12)
+    light = link.channel(None, 1).carry(np.array([sink.data()], "F"))[0]
+    frequencies, powers = scipy.signal.welch(
+        light, 128, nperseg=32, detrend=False, return_onesided=False
+    )
+    assert np.ptp(10 * np.log10(powers[abs(frequencies) < 9])) < 0.7
+    for make in (voronoi.transmitter, lambda *_, **options: voronoi.transmit(b"x", **options)):
+        with pytest.raises(ValueError, match="give its sample rate"):
+            make(SCHEME, **options)
+
+
+def test_a_waveform_wider_than_the_measured_band_is_refused(driver):
+    with pytest.raises(ValueError, match=r"covers only 2[5-9]"):
+        voronoi.transmit(b"x", SCHEME, calibration=driver, sample_rate=256e9, symbol_rate=128e9)

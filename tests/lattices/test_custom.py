@@ -19,6 +19,8 @@ AS_SAVED = {
     "numpy": b"array([[ 8. ,\n 0. ],\n       [-4. ,  0.5]], dtype=float32)",
     "savetxt": b"# 2 rows\n8.0e+00 0.0e+00\n\n-4.0e+00 5.0e-01\n",
     "spreadsheet": '\ufeffMy lattice 2,\r\n"x1","x2"\r\n"8","0"\r\n"−4","0.5"\r\n,\r\n'.encode(),
+    "sizes": b"2 2\n8 0\n-4 0.5\n",
+    "size": b"2\n8 0\n-4 0.5\n",
     "utf-16": "8\t0\n-4\t0.5".encode("utf-16"),
 }
 
@@ -154,3 +156,8 @@ def test_a_factor_of_one_part_is_never_applied_to_another(text, tmp_path):
     (tmp_path / "matrix.m").write_text(text)
     with pytest.raises(ValueError, match="computes with"):
         voronoi.lattice(generator=tmp_path / "matrix.m")
+
+
+def test_a_matrix_under_its_sizes_is_read(tmp_path):
+    np.savetxt(tmp_path / "a.txt", matrix := np.tri(4), header="4 4", comments="")
+    assert np.array_equal(generator_matrix(tmp_path / "a.txt"), matrix)

@@ -1,6 +1,13 @@
 import pytest
 
-from gnuradio.voronoi.modem.adaptation import LinkReport, ModeChoice, modes_between
+from gnuradio import voronoi
+from gnuradio.voronoi.modem.adaptation import (
+    Hearing,
+    LinkReport,
+    ModeChoice,
+    ReportTimer,
+    modes_between,
+)
 from gnuradio.voronoi.modem.fitted.needs import needed_snr_db
 from gnuradio.voronoi.modem.outbox import Outbox, WaitingPdu
 from gnuradio.voronoi.modem.payload import Payload
@@ -12,12 +19,33 @@ def choice():
     return ModeChoice("radio-0.5", "radio-10", 1.0)
 
 
-@pytest.mark.parametrize("snr_db", range(2, 30, 3))
-def test_the_mode_is_the_fastest_that_keeps_the_margin(snr_db):
-    chosen = choice()
-    chosen.follow(LinkReport(snr_db, 5, 0), LENGTH)
-    faster = chosen.modes[chosen.modes.index(chosen.mode) + 1]
-    assert needed_snr_db(chosen.mode, LENGTH) <= snr_db - 1 < needed_snr_db(faster, LENGTH)
+@pytest.mark.parametrize("purpose", ["radio", "linear"])
+@pytest.mark.parametrize("full_scale_db", range(10, 38, 3))
+def test_the_mode_is_the_fastest_that_keeps_the_margin_at_its_own_level(full_scale_db, purpose):
+    """The noise is fixed, as on a real radio, so a mode with more back-off has less SNR."""
+
+    def spare_db(mode):
+        return full_scale_db - voronoi.modes()[mode].backoff_db - needed_snr_db(mode, LENGTH)
+
+    chosen = ModeChoice(f"{purpose}-0.5", f"{purpose}-10", 0.99)
+    for _ in range(2):
+        snr_db, hearing = full_scale_db - voronoi.modes()[chosen.mode].backoff_db, Hearing()
+        hearing.add(is_good=True, snr_db=snr_db, lost_frames=0, mode=chosen.mode)
+        chosen.follow(hearing.report(), LENGTH)
+        assert chosen.mode == [mode for mode in chosen.modes if spare_db(mode) >= 0.99][-1]
+
+
+@pytest.mark.parametrize("symbol_rate", [100, 2000, 8000, 1e5, 1e7])
+def test_reports_take_a_small_share_of_the_air_at_any_rate(symbol_rate):
+    timer, seconds = ReportTimer(0.1, 1.0), max(1e6 / symbol_rate, 10)
+    times = []
+    for tick in range(int(10 * seconds)):
+        now = 0.10001 * tick
+        if (heard := now * symbol_rate - 3000) > 0:  # A frame's start lies behind.
+            timer.hear(heard, now)
+        times += [now] * timer.is_due(now)
+    assert 1000 * len(times) < 0.08 * seconds * symbol_rate
+    assert times[-1] - times[-2] < max(20_000 / symbol_rate, 0.11) + 0.1 < timer.timeout(seconds)
 
 
 def test_losses_that_the_snr_does_not_show_settle_near_the_target():

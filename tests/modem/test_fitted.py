@@ -28,7 +28,7 @@ from gnuradio.voronoi.modem.formats.version2 import (
     sealed,
 )
 from gnuradio.voronoi.modem.frames import Frame, LockLost
-from gnuradio.voronoi.modem.payload import Joiner
+from gnuradio.voronoi.modem.reassembly import Joiner
 from gnuradio.voronoi.modem.receiver import Receiver
 from gnuradio.voronoi.modem.transmitter import Framer
 from gnuradio.voronoi.support.hashing import fixed_words

@@ -1,6 +1,7 @@
 """The frame format is read here as the manual gives it, without the modem's own code."""
 
 import binascii
+import cProfile
 import hashlib
 import io
 import zlib
@@ -15,7 +16,8 @@ from gnuradio.voronoi.modem.air import Air
 from gnuradio.voronoi.modem.assembly import Assembly, Gap
 from gnuradio.voronoi.modem.formats import header, labels
 from gnuradio.voronoi.modem.formats.header import Header
-from gnuradio.voronoi.modem.payload import ByteQueue, Joiner, Payload, PduQueue
+from gnuradio.voronoi.modem.payload import ByteQueue, Payload, PduQueue
+from gnuradio.voronoi.modem.reassembly import Joiner
 from gnuradio.voronoi.modem.transmitter import Framer, Shaper
 from gnuradio.voronoi.support.hashing import fixed_words
 from helpers.data import gallager_rows, write_alist
@@ -182,7 +184,7 @@ def test_pdus_come_out_whole_or_not_at_all(seed):
         queue.add(pdu)
     frames, joiner = stream(queue, 100), Joiner()
     assert [pdu for frame in frames for pdu in joiner.add(*frame).pdus] == pdus
-    missing = int(rng.integers(len(frames) - 1))
+    joiner, missing = Joiner(), int(rng.integers(len(frames) - 1))
     joined = [joiner.add(*frame) for frame in frames[:missing] + frames[missing + 1 :]]
     kept = iter(pdus)
     assert all(pdu in kept for each in joined for pdu in each.pdus)
@@ -201,22 +203,25 @@ def assembled(frames):
     assembly = Assembly(io.BytesIO())
     for frame in frames:
         assembly.add(*frame)
-    return assembly
+    return assembly.files()
+
+
+def whole(files):
+    return [b"".join(piece for _, piece in file.data()) for file in files.whole]
 
 
 def test_a_file_is_put_together_from_frames_in_any_order(rng):
     data = rng.bytes(950)
     frames = file_frames(data)
-    assembly = assembled(frames[i] for i in [*rng.permutation(10), 3, 3])
-    assert b"".join(piece for _, piece in assembly.data()) == data and not assembly.gaps()
-    gaps = assembled(frames[1:4] + frames[6:8]).gaps()
+    files = assembled(frames[i] for i in [*rng.permutation(10), 3, 3])
+    assert whole(files) == [data] and files.partial is None
+    gaps = assembled(frames[1:4] + frames[6:8]).partial.gaps()
     assert gaps == [Gap(0, 0, 0, 99), Gap(4, 5, 400, 599), Gap(8, None, 800, None)]
 
 
 def test_a_file_that_is_the_start_of_an_unfinished_one_is_whole(rng):
     data = rng.bytes(950)
-    assembly = assembled(file_frames(data)[:7] + file_frames(data[:500]))
-    assert assembly.is_whole and b"".join(piece for _, piece in assembly.data()) == data[:500]
+    assert whole(assembled(file_frames(data)[:7] + file_frames(data[:500]))) == [data[:500]]
 
 
 def test_a_restart_with_fuller_frames_is_not_taken_for_billions_of_lost_ones():
@@ -238,6 +243,55 @@ def test_pdus_past_the_backlog_are_refused(monkeypatch):
 def test_the_frames_of_two_files_never_make_a_whole_one(rng):
     old, new = file_frames(rng.bytes(950)), file_frames(data := rng.bytes(950))
     mixed = assembled(old[:5] + new[5:])
-    assert not mixed.is_whole and mixed.gaps()
+    assert not mixed.whole and mixed.partial.gaps()
     restarted = assembled(old[:5] + new)
-    assert b"".join(piece for _, piece in restarted.data()) == data and restarted.strays == 5
+    assert whole(restarted) == [data] and restarted.partial.frames == 5
+
+
+def test_assembly_takes_linear_time_after_a_transfer_without_frame_0(rng):
+    def steps(count):
+        """Counted in Python's calls, and not in seconds."""
+        frames = file_frames(rng.bytes(100 * count))[1:] + file_frames(rng.bytes(100 * count))
+        profile = cProfile.Profile()
+        assert len(profile.runcall(assembled, frames).whole) == 1
+        return sum(entry.callcount for entry in profile.getstats())
+
+    assert steps(800) < 2.1 * steps(400)
+
+
+def pdu_frames(pdus):
+    queue = PduQueue()
+    for pdu in pdus:
+        queue.add(pdu)
+    return stream(queue, 100)
+
+
+def joined_pdus(frames):
+    joiner = Joiner()
+    return [pdu for frame in frames for pdu in joiner.add(*frame).pdus], joiner
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_two_transmitters_in_turn_are_each_followed_and_their_losses_counted(seed):
+    rng = np.random.default_rng(seed)
+    sent = [[rng.bytes(150) for _ in range(100)] for _ in range(2)]
+    frames = [frame for pair in zip(*map(pdu_frames, sent)) for frame in pair]
+    pdus, joiner = joined_pdus(frames)
+    assert sorted(pdus) == sorted(sent[0] + sent[1]) and joiner.lost_frames == 0
+    lost = set(rng.choice(len(frames) - 10, 12, replace=False))
+    pdus, joiner = joined_pdus(frame for n, frame in enumerate(frames) if n not in lost)
+    assert joiner.lost_frames == len(lost) and len(set(pdus)) == len(pdus) >= 200 - 2 * len(lost)
+
+
+def test_frames_that_are_heard_again_give_each_pdu_once(rng):
+    frames = pdu_frames(sent := [rng.bytes(150) for _ in range(10)] + [b"same"] * 2)
+    pdus, joiner = joined_pdus(frames[:3] + frames[2:7] + frames[1:])
+    assert (pdus, joiner.lost_frames) == (sent, 0) and joiner.repeated_pdus
+    pdus, _ = joined_pdus(frames[:4] + frames[5:] + frames)
+    assert sorted(pdus) == sorted(sent)
+
+
+def test_a_transfer_is_new_after_another_or_after_a_long_silence():
+    on, off = (voronoi.transmit([data], frames="fitted") for data in (b"on", b"off"))
+    assert voronoi.receive(np.hstack([on, on, off, on])).pdus == [b"on", b"off", b"on"]
+    assert voronoi.receive(np.hstack([on, np.zeros(2**19, "F"), on])).pdus == [b"on", b"on"]

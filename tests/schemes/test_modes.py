@@ -15,8 +15,9 @@ from gnuradio.voronoi.catalogue.modes import TABLE
 from gnuradio.voronoi.modem.expectations import expectations
 from gnuradio.voronoi.modem.formats.labels import label_of, scheme_of
 from gnuradio.voronoi.modem.transmitter import USUAL_PILOT_SPACING, Framer
-from helpers.companion import compile_flowgraph, write_flowgraph
-from helpers.processes import ROOT, python
+from helpers.companion import DEFINITIONS, compile_flowgraph, write_flowgraph
+from helpers.flowgraphs import through
+from helpers.processes import ROOT, isolated, python
 
 MODES = voronoi.modes()
 RATES = [halves / 2 for halves in range(1, 21)]
@@ -80,6 +81,7 @@ def test_the_stored_saturated_power_lies_on_the_waterfall():
 
 def test_the_stored_peaks_and_back_off_come_again(benchmark_script):
     found = benchmark_script["waveform_figures"]("radio-7")
+    assert benchmark_script["rarely_clipped_backoff_db"]("radio-7") == MODES["radio-7"].backoff_db
     assert found == pytest.approx({key: getattr(MODES["radio-7"], key) for key in found}, abs=0.05)
     assert json.loads(TABLE.read_text())["method"] == benchmark_script["METHOD"]
 
@@ -135,16 +137,65 @@ def backoff_db_of(samples):
     [
         ("radio-7", {}, MODES["radio-7"].backoff_db),
         ("radio-7", {"backoff_db": 12.0}, 12),
-        ("radio-7", {"frames": "fitted"}, 12),
-        (MODES["radio-7"].scheme, {}, 12),
+        ("radio-7", {"frames": "fitted"}, MODES["radio-7"].backoff_db),
+        (MODES["radio-7"].scheme, {}, MODES["radio-7"].backoff_db),
+        ("E8-24:hybrid", {}, 12),
     ],
 )
-def test_only_a_modes_name_sets_the_default_back_off(scheme, options, expected_db):
+def test_a_mode_has_one_default_back_off_by_any_name_and_in_any_frame(scheme, options, expected_db):
     data = np.random.default_rng(1).bytes(5000)
     samples = voronoi.transmit(data, scheme, **options)
     assert MODES["radio-7"].backoff_db < 9
     assert backoff_db_of(samples) == pytest.approx(expected_db, abs=0.2)
     assert voronoi.receive(samples).data == data
+
+
+def test_every_transmitter_starts_with_radio_5(tmp_path, capsys):
+    cli.main(["tx", "random:frames=1", str(tmp_path / "wave.npy"), "--json"])
+    in_grc = {
+        each["id"]: each["default"] for each in DEFINITIONS["voronoi_transmitter"]["parameters"]
+    }
+    assert in_grc["scheme"] == "radio-5" and {
+        json.loads(capsys.readouterr().out)["scheme"],
+        voronoi.receive(voronoi.transmit(b"data")).frames[0].scheme,
+        voronoi.transmitter().scheme(),
+    } == {MODES["radio-5"].scheme}
+
+
+@pytest.mark.parametrize(
+    ("scheme", "frames"),
+    [
+        (MODES["linear-10"].scheme, "long"),
+        ("QAM-16384:pas:20/30:p=2:rate=10.2:outer=2", "long"),
+        ("Trellis8-14:hybrid:outer=2", "long"),
+        ("linear-10", "fitted"),
+        ("span-10", "fitted"),
+    ],
+)
+def test_clipping_at_the_default_back_off_loses_no_frame(scheme, frames, rng):
+    data = rng.bytes(4_000_000 if frames == "long" else 1_500_000)
+    assert voronoi.receive(voronoi.transmit(data, scheme, frames=frames)).data == data
+
+
+@isolated
+def test_the_back_off_follows_a_change_of_scheme(rng):
+    sender, data = voronoi.transmitter("radio-5", timeout=999), rng.bytes(400_000)
+    sender.set_scheme("linear-5")
+    samples = through(np.frombuffer(data, np.uint8), [sender], np.complex64)
+    assert backoff_db_of(samples) == pytest.approx(MODES["linear-5"].backoff_db, abs=0.1)
+    assert voronoi.receive(samples).data == data
+
+
+@pytest.mark.parametrize("name", ["radio-0.5", "radio-1", "radio-5", "linear-7"])
+@isolated
+def test_a_menus_snr_holds_at_the_defaults(name, rng):
+    menu = DEFINITIONS["voronoi_transmitter"]["parameters"][0]
+    label = menu["option_labels"][menu["options"].index(name)]
+    snr_db = float(re.search(r"needs (\S+) dB", label)[1])
+    data = rng.integers(0, 256, int(20 * 4000 * MODES[name].bits_per_symbol), np.uint8)
+    chain = [voronoi.transmitter(name, timeout=999), voronoi.radio_channel(snr_db, seed=2)]
+    through(data, [*chain, listener := voronoi.receiver()], np.uint8)
+    assert listener.good_frames >= chain[0].frames - 1 >= 19
 
 
 def test_tx_takes_and_reports_a_modes_back_off(tmp_path, capsys):

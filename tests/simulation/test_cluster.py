@@ -18,6 +18,22 @@ from helpers.processes import TIME_LIMIT, environment, gr_voronoi, python
 
 SCHEME, SNRS = "E8-24:hybrid:2/3short", "17.2:18.6:0.2"
 COMMAND = ["-m", "gnuradio.voronoi", "ber", SCHEME, "--snr", SNRS, "--frames", "300", "--seed", "3"]
+# The same, which waits for a line after its third point. A background shell ignores Ctrl-C.
+PAUSING = """
+import itertools, signal, sys
+from gnuradio.voronoi.cli import main
+from gnuradio.voronoi.simulation.engine import Simulation
+
+def tell(run, line, tell=Simulation.tell, points=itertools.count(1)):
+    tell(run, line)
+    if "BER" in line and next(points) == 3:
+        sys.stdin.readline()
+
+Simulation.tell = tell
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.exit(main(sys.argv[1:]))
+"""
+PAUSED = ["-c", PAUSING, *COMMAND[2:]]
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +43,7 @@ def expected():
 
 @contextlib.contextmanager
 def running(*words, cwd=None):
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    options = {"text": True} | dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(
         [sys.executable, *map(str, words)], env=environment(), cwd=cwd, **options
     ) as process:
@@ -42,6 +58,17 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def ports_of(process):
+    return [link.laddr for link in process.net_connections() if link.status == psutil.CONN_LISTEN]
 
 
 def after_points(process, count):
@@ -59,16 +86,15 @@ def test_the_same_seed_gives_the_same_counts_on_any_number_of_workers(workers, e
 
 
 def test_lost_workers_lose_no_result_and_no_port_serves_a_dashboard(expected):
-    with running(*COMMAND, "--workers", 2, "--json") as process:
+    with running(*PAUSED, "--workers", 2, "--json") as process:
         workers = after_points(process, 3)
-        listening = [
-            [link.laddr.ip for link in each.net_connections() if link.status == psutil.CONN_LISTEN]
-            for each in (psutil.Process(process.pid), *workers)
-        ]
+        everyone = (psutil.Process(process.pid), *workers)
+        wait_until(
+            lambda: all([port.ip for port in ports_of(each)] == ["127.0.0.1"] for each in everyone)
+        )
         for worker in workers:
             worker.kill()
         output, _ = process.communicate(timeout=TIME_LIMIT)
-    assert listening == [["127.0.0.1"]] * 3  # Dask's own port, and no other.
     assert json.loads(output)["rows"] == expected
 
 
@@ -76,18 +102,17 @@ def test_lost_workers_lose_no_result_and_no_port_serves_a_dashboard(expected):
     ("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]
 )
 def test_a_stopped_run_resumes_and_leaves_no_worker_or_half_file(stop, status, expected, tmp_path):
-    with running(*COMMAND, "-o", tmp_path / "r.json") as process:
+    with running(*PAUSED, "-o", tmp_path / "r.json") as process:
         workers = after_points(process, 3)
         process.send_signal(stop)
+        process.wait(TIME_LIMIT)
         _, message = process.communicate(timeout=TIME_LIMIT)
     assert process.returncode == status
     assert "Traceback" not in message
-    assert not psutil.wait_procs(workers, 20)[1] or all(
-        w.status() == psutil.STATUS_ZOMBIE for w in workers
-    )
+    wait_until(lambda: not any(map(is_alive, workers)))
     assert not list(tmp_path.iterdir())
     resumed = python(*COMMAND, "-o", tmp_path / "r.json").stderr
-    assert any(f"Resumed: {count} points" in resumed for count in range(3, 8))
+    assert "Resumed: 3 points" in resumed
     assert json.loads((tmp_path / "r.json").read_text())["rows"] == expected
 
 
@@ -201,3 +226,50 @@ with contextlib.closing(Cluster(client, None)) as cluster, contextlib.suppress(K
 print(client.run_on_scheduler(abs, -2))
 """
     assert python("-c", script).stdout == "2\n"
+
+
+def test_no_other_process_can_join_a_sweep():
+    """It tries the ports of the sweep that this test started, as another local user could."""
+    script = """
+import asyncio, ssl, sys
+from distributed import Security
+from distributed.core import rpc
+
+async def ask(address, options):
+    try:
+        async with rpc(address, timeout=1, connection_args=options) as server:
+            print((await server.identity())["type"])
+    except OSError:
+        print("refused")
+
+for port in sys.argv[1:]:
+    asyncio.run(ask(f"tcp://127.0.0.1:{port}", {}))
+    own = Security.temporary().get_connection_args("client")
+    own["ssl_context"].verify_mode = ssl.CERT_NONE
+    asyncio.run(ask(f"tls://127.0.0.1:{port}", own))
+"""
+    with running(*PAUSED, "--workers", 1) as process:
+        everyone = (psutil.Process(process.pid), *after_points(process, 3))
+        ports = [port.port for each in everyone for port in ports_of(each)]
+        assert python("-c", script, *ports).stdout.split() == ["refused"] * 4
+
+
+def test_a_sweep_runs_in_a_process_that_was_forked_after_one():
+    script = f"""
+import os, signal
+from gnuradio import voronoi
+sweep = lambda **options: voronoi.ber({SCHEME!r}, 17.6, frames=30, **options).rows
+wanted = sweep()
+if os.fork():
+    os.wait()
+else:
+    signal.alarm({TIME_LIMIT - 60})
+    print(sweep() == wanted)
+    try:
+        sweep(workers=2)
+    except ValueError as error:
+        print(error, flush=True)
+    os._exit(0)
+"""
+    same, refusal = python("-c", script).stdout.splitlines()
+    assert same == "True" and "forked" in refusal

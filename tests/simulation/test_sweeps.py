@@ -241,3 +241,29 @@ def test_a_frame_error_threshold_matches_the_closed_form():
     assert results.parameters["target_fer"] == 0.1
     with pytest.raises(ValueError, match="not both"):
         voronoi.threshold("QAM-4:uncoded", ber=1e-2, fer=0.1)
+
+
+@pytest.mark.parametrize("goal", [{"ber": 1e-12}, {"fer": 1e-3}])
+def test_a_threshold_that_the_frames_cannot_show_gets_no_number(goal):
+    with pytest.raises(ValueError, match="5 frames of QAM-4:uncoded cannot show"):
+        voronoi.threshold("QAM-4:uncoded", frames=5, **goal, **HERE)
+
+
+@pytest.mark.parametrize(("frames", "snr_db"), [(2, 0), (20, 0), (3, 30), (40, 12.7)])
+def test_the_frame_error_rate_has_the_exact_binomial_interval(frames, snr_db):
+    (row,) = voronoi.ber("QAM-4:uncoded", snr_db, frames=frames, errors=10**9, **HERE)
+    exact = stats.binomtest(row["frame_errors"], frames).proportion_ci(0.95, "exact")
+    assert (row["fer_low"], row["fer_high"]) == pytest.approx(exact)
+    assert row["ber_low"] >= row["fer_low"] * frames / row["bits"] * 0.999
+
+
+@pytest.mark.parametrize("shared", [0, 0.5, 1])
+def test_that_interval_covers_the_truth_where_frames_share_their_fate(shared, rng):
+    def covers():
+        tally = Tally(frame_bits=100, burst=0)
+        for _ in range(30):
+            draws = np.where(rng.random(4) < shared, rng.random(), rng.random(4))
+            tally.add_together([(int(draw < 0.2), False) for draw in draws])
+        return tally.fields()["fer_low"] <= 0.2 <= tally.fields()["fer_high"]
+
+    assert sum(covers() for _ in range(400)) >= 370

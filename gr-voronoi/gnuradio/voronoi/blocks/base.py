@@ -157,18 +157,24 @@ def _tie(block: Any, parent: Any) -> None:
     if parent is None:
         _kept.add(block)
         return
-    parent.__dict__.setdefault("_voronoi_blocks", set()).add(block)
+    if "_voronoi_blocks" not in vars(parent):
+        vars(parent)["_voronoi_blocks"] = set()
+        if not isinstance(parent, (gr.top_block, Block)):
+            _adopt(parent)
+    vars(parent)["_voronoi_blocks"].add(block)
     _kept.discard(block)
-    if not isinstance(parent, (gr.top_block, Block)) and "to_basic_block" not in vars(parent):
-        # A user's hierarchical block is freed too while its flowgraph runs, unless we hold it.
-        reference: Any = weakref.ref(parent)
 
-        def to_basic_block() -> Any:
-            _tie(reference(), _connecting_block())
-            return vars(reference())["_impl"].to_basic_block()
 
-        parent.to_basic_block = to_basic_block
-        _kept.add(parent)
+def _adopt(hierarchy: Any) -> None:
+    """A user's hierarchical block needs the same tie as ours, as it now holds one of them."""
+    reference, original = weakref.ref(hierarchy), hierarchy.to_basic_block
+
+    def to_basic_block() -> Any:
+        _tie(reference(), _connecting_block())
+        return original()
+
+    hierarchy.to_basic_block = to_basic_block
+    _kept.add(hierarchy)
 
 
 def _connecting_block() -> Any:

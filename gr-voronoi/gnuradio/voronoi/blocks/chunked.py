@@ -48,7 +48,7 @@ class ChunkedBlock(Block):
 
     def _spare_inlet(self, index: int) -> Any:
         """A hierarchical block has no optional ports, but an adder inside it has."""
-        inlet = blocks.add_cc()
+        inlet = blocks.add_ii(2)  # add_cc would drop an odd last item.
         inlet.set_min_output_buffer(0, _PORT.buffer_items)
         self.connect(blocks.null_source(_PORT.itemsize), (inlet, 0))
         self.connect((self, index), (inlet, 1))

@@ -43,7 +43,7 @@ def axis_from_table(
         raise ValueError(f"{path} has two columns headed {key}; rename one")
     place = header.cells.index(key, 1)
     values = {row: _value(row, place, key, table) for row in rows[first:]}
-    return key, [row and values[row] for row in _rows_of(files, rows[first:], table)]
+    return key, [values[row] if row else None for row in _rows_of(files, rows[first:], table)]
 
 
 def _value(row: TextRow, place: int, key: str, table: Path) -> float:

@@ -67,8 +67,9 @@ class ReportTimer:
         return max(self._least_interval, min(wanted, now))
 
     def timeout(self, now: float) -> float:
-        """It grows with the interval."""
-        return self._reports_per_timeout * self._interval(now)
+        """It grows with the interval, once the rate is known."""
+        interval = self._interval(now) if self._symbol_rate else self._least_interval
+        return self._reports_per_timeout * interval
 
     def is_due(self, now: float) -> bool:
         """If so, the report counts as sent."""

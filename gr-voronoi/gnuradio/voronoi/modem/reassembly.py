@@ -125,7 +125,7 @@ class Joiner:
         return nearest
 
     def _explain_otherwise(self, place: _Place) -> None:
-        """The stream that stood here had not broken off, so the frame after the gap was another's."""
+        """The stream that stood here goes on, so the frame after its gap was another's."""
         stranger = self._gaps[place]
         origin = self._broken_off_before(stranger) or stranger
         self.lost_frames += place.sequence - origin.sequence

@@ -32,7 +32,7 @@ _has_lost_dasks_threads = False
 
 
 def _note_fork() -> None:
-    """Dask starts threads when it is imported. A forked child lacks them, and would wait for ever."""
+    """Dask starts threads when it is imported. A forked child would wait for them for ever."""
     global _has_lost_dasks_threads
     _has_lost_dasks_threads = "distributed" in sys.modules
 

@@ -29,7 +29,9 @@ def encoding_of(data: bytes) -> str:
 
     Libraries that guess by statistics misjudge a table of numbers, and a garbled µ is a wrong unit.
     """
-    return UnicodeDammit(data, user_encodings=["utf-8", "cp1252"]).original_encoding or "utf-8"
+    return (
+        UnicodeDammit(data or b" ", user_encodings=["utf-8", "cp1252"]).original_encoding or "utf-8"
+    )
 
 
 def read_bytes(path: Path, what: str, largest: int) -> bytes:

@@ -138,7 +138,7 @@ def amplifier(_folder):
     ):
         found = {}
         for drive in drives:
-            options["backoff_db"] = drive + radio.tx_backoff_db - radio.backoff_db
+            options["backoff_db"] = drive + radio.input_backoff_db - radio.backoff_db
             found[drive] = needed(
                 voronoi.transmit("random:seed=2:frames=10", RADIO_SCHEME, **options)
             )

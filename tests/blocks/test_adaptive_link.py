@@ -9,7 +9,7 @@ import pytest
 from numba.core import event
 
 from gnuradio import blocks, gr, voronoi
-from helpers.flowgraphs import Gate, pdu, sink, through, wait_for
+from helpers.flowgraphs import Gate, Probe, pdu, sink, through, wait_for
 from helpers.processes import isolated
 
 SCHEMES = {
@@ -24,30 +24,6 @@ def kernels():
     first, *others = SCHEMES["long"]
     voronoi.receiver(first, other_schemes=[*others, "E8-24:hybrid"])
     voronoi.transmitter("radio-7", frames="fitted")
-
-
-class Probe(gr.basic_block):
-    """Sends messages to one port, or keeps those from one."""
-
-    def __init__(self, graph, *, to=None, of=None):
-        super().__init__("probe", None, None)
-        self.messages = []
-        self.message_port_register_out(pmt.intern("out"))
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self.keep)
-        graph.msg_connect(*(((self, "out"), to) if to else (of, (self, "in"))))
-
-    def keep(self, message):
-        self.messages.append(message)
-
-    def send(self, message):
-        self.message_port_pub(pmt.intern("out"), message)
-
-    def data(self):
-        return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in self.messages]
-
-    def values(self, key):
-        return [pmt.to_python(message)[key] for message in self.messages]
 
 
 class OneWay:

@@ -7,7 +7,7 @@ import pmt
 import pytest
 
 from gnuradio import blocks, gr, voronoi
-from helpers.flowgraphs import Gate, pdu, pdu_data, sink, source, wait_for
+from helpers.flowgraphs import Gate, Probe, pdu, pdu_data, sink, source, wait_for
 from helpers.processes import isolated
 
 SHORT = "E8-24:hybrid:2/3short"
@@ -74,11 +74,13 @@ def waiting_pdus(scheme, frames, rng, caplog):
     sender = voronoi.transmitter(scheme, data="pdus", frames=frames)
     listener = voronoi.receiver(scheme, data="pdus")
     graph.connect(sender, gate, listener)
+    graph.origin = Probe(graph, to=(sender, "pdus"))
     graph.msg_connect(listener, "pdus", debug, "store")
     pdus = [rng.bytes(500) for _ in range(350)]
-    for message in [*map(pdu, pdus), pmt.PMT_T]:
-        sender._letterboxes[1]._post(pmt.intern("pdus"), message)
     graph.start()
+    # The warning about the last message shows that all have been taken.
+    for message in [*map(pdu, pdus), pmt.PMT_T]:
+        graph.origin.send(message)
     wait_for(lambda: gate.passed == gate.allowed and "ignored a message" in caplog.text)
     return graph, sender, gate, debug, pdus
 
@@ -89,7 +91,7 @@ def test_a_lock_keeps_the_pdus_that_wait(scheme, frames, rng, caplog):
     graph, sender, gate, debug, pdus = waiting_pdus(scheme, frames, rng, caplog)
     lock(graph, None)
     gate.allowed = math.inf
-    sender._letterboxes[1]._post(pmt.intern("pdus"), pdu(b"end"))
+    graph.origin.send(pdu(b"end"))
     wait_for(lambda: pdu_data(debug)[-1:] == [b"end"])
     graph.stop()
     graph.wait()
@@ -106,8 +108,10 @@ def test_a_stop_counts_the_pdus_that_wait(rng, caplog):
     assert 330 <= dropped <= 350 - debug.num_messages() and f"dropped {dropped} PDUs" in caplog.text
     gate.allowed, before = math.inf, debug.num_messages()
     graph.start()
-    sender._letterboxes[1]._post(pmt.intern("pdus"), pdu(b"new"))
+    graph.origin.send(pdu(b"new"))
     wait_for(lambda: debug.num_messages() > before)
+    graph.stop()
+    graph.wait()
     assert pdu_data(debug)[before:] == [b"new"] and sender.dropped_pdus == dropped
 
 

@@ -1,12 +1,11 @@
 import numpy as np
-import pmt
 import pytest
 
 from gnuradio import blocks, gr, voronoi
 from gnuradio.voronoi.channels import testbed
 from gnuradio.voronoi.channels.radio import Radio
 from helpers.companion import compile_flowgraph, write_flowgraph
-from helpers.flowgraphs import Chopper, messages, pdu, sink, source, tag, through, wait_for
+from helpers.flowgraphs import Chopper, Probe, messages, pdu, sink, source, tag, through, wait_for
 from helpers.processes import isolated, python
 from helpers.waveforms import LEVEL, band_limited, db, power
 
@@ -100,10 +99,11 @@ def test_the_snr_that_is_set_is_read_across_changes_of_mode(channel, mode, frame
     graph, listener, debug = gr.top_block(), voronoi.receiver(data="pdus"), blocks.message_debug()
     graph.connect(sender, channel(35, seed=1), listener)
     graph.msg_connect(listener, "frames", debug, "store")
+    origin = Probe(graph, to=(sender, "pdus"))
+    graph.start()
     for name in MODES:
         size = int(1000 * voronoi.modes()[name].bits_per_symbol) - 10
-        sender._letterboxes[1]._post(pmt.intern("pdus"), pdu(rng.bytes(size), scheme=name))
-    graph.start()
+        origin.send(pdu(rng.bytes(size), scheme=name))
     wait_for(lambda: sum(not frame.get("idle") for frame in messages(debug)) >= len(MODES))
     graph.stop()
     graph.wait()

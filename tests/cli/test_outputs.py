@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from gnuradio.voronoi.cli import main
+from helpers.processes import python
 
 ALIST = "6 3\n2 3\n2 2 2 1 1 1\n3 3 3\n1 3\n1 2\n2 3\n1 0\n2 0\n3 0\n1 2 4\n2 3 5\n1 3 6\n"
 BER = "--snr 5 --frames 1 --workers 0 --quiet"

@@ -56,6 +56,30 @@ def pdu_data(debug):
     return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in found]
 
 
+class Probe(gr.basic_block):
+    """Sends messages to one port, or keeps those from one."""
+
+    def __init__(self, graph, *, to=None, of=None):
+        super().__init__("probe", None, None)
+        self.messages = []
+        self.message_port_register_out(pmt.intern("out"))
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.keep)
+        graph.msg_connect(*(((self, "out"), to) if to else (of, (self, "in"))))
+
+    def keep(self, message):
+        self.messages.append(message)
+
+    def send(self, message):
+        self.message_port_pub(pmt.intern("out"), message)
+
+    def data(self):
+        return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in self.messages]
+
+    def values(self, key):
+        return [pmt.to_python(message)[key] for message in self.messages]
+
+
 class Gate(gr.sync_block):
     """Passes `allowed` items, and holds the rest back until that is raised."""
 

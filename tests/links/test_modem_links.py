@@ -37,6 +37,17 @@ def test_on_a_benign_channel_the_symbols_come_back_at_the_snr(channel, snr_db):
     assert -10 * np.log10(np.mean(delivery.noise_power)) == pytest.approx(measured, abs=0.3)
 
 
+def test_a_link_backs_off_as_the_transmitter_does():
+    keys = "radio:snr_db=60:dac_bits=6:modem_frames=1"
+    own, other = (
+        f"{keys}:tx_backoff_db={db}" for db in (voronoi.modes()["radio-2"].backoff_db, 12)
+    )
+    snrs = [
+        delivered(each, "radio-2")[1].measured["measured_snr_db"] for each in (keys, own, other)
+    ]
+    assert snrs[0] == snrs[1] == pytest.approx(snrs[2] + 4, abs=0.3)
+
+
 def test_a_frame_that_is_not_found_is_lost_and_the_others_keep_their_places():
     keys = "burst_symbols=15000:burst_dbc=30:period_symbols=45000:modem_frames=8"
     sent, delivery = delivered(f"radio:snr_db=20:{keys}")

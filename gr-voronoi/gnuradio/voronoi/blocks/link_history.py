@@ -53,7 +53,8 @@ def signal_named(name: str) -> Signal:
     except ValueError:
         return Signal(name)
     mode = mode_of_scheme(found.name)
-    signal = Signal(mode.name, mode.snr_db) if mode else Signal(name, expectations(found).snr_db)
+    needed_db = mode.modem_snr_db if mode else expectations(found).snr_db
+    signal = Signal(mode.name if mode else name, needed_db)
     grid = found.grid
     return signal._replace(spacing=grid.spacing, anchors=grid.anchors) if grid else signal
 

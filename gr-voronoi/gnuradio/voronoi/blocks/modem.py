@@ -94,8 +94,8 @@ GRC_CHECKS: dict[str, Callable[..., object]] = {
     "mode_and_length_tag": is_continuous,
     "burst_multiple": checked_burst_multiple,
     "carrier_in_band": air_of,
-    "calibration": lambda path, ratio, roll_off, rate: calibration_for(
-        path, Air(ratio, roll_off), rate
+    "calibration": lambda path, ratio, roll_off, rate: (
+        path and calibration_for(path, Air(ratio, roll_off), rate)
     ),
     "sample_rate": lambda rate: checked_number(rate, "the sample rate in Hz", 1e-15, 1e15),
     "backlog_bytes": checked_backlog_bytes,

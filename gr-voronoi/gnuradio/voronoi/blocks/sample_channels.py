@@ -76,8 +76,8 @@ class _Stage(Chunked):
     def _build(self, settings: Transceiver) -> None:
         with self._changing:
             self._channel: SampleChannel = settings.channel(self.snr_db, self._seed)
-            self._backoff_db = settings.tx_backoff_db
-            self._meter = _LevelMeter(settings.tx_backoff_db)
+            self._backoff_db = settings.input_backoff_db
+            self._meter = _LevelMeter(settings.input_backoff_db)
 
     def restart(self) -> None:
         super().restart()
@@ -93,7 +93,7 @@ class _Stage(Chunked):
         """The first sample's set the channel up. After that only the noise follows the level."""
         if not self.taken:
             self._set_up_by([tag for tag in tags if tag.offset == first])
-        if "tx_backoff_db" in self._keys:
+        if self._settings.tx_backoff_db is not None:
             return
         for offset, backoff_db in tagged(tags, BACKOFF):
             self._channel.follow_level(self.taken + offset - first, self._backoff_db - backoff_db)

@@ -12,6 +12,8 @@ from .delays import Skew
 from .devices import DcOffset, IqImbalance
 from .keys import Keys, count, number
 
+_USUAL_BACKOFF_DB = 12.0
+
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Transceiver(Keys, abc.ABC):
@@ -22,7 +24,8 @@ class Transceiver(Keys, abc.ABC):
 
     Attributes:
         tx_backoff_db: the transmitter's `backoff_db`. The transmitter clips at full scale, before
-            any amplifier.
+            any amplifier. By default a link takes the scheme's own, and a block that of the
+            transmitter's tags, or with none 12.
         dac_bits: of the transmitter's converter, which clips I and Q at ±1 and rounds them.
         tx_iq_gain_db, tx_iq_phase_deg: g and φ, by which Q becomes g (Q cos φ + I sin φ).
         tx_dc_dbc: carrier leakage.
@@ -33,7 +36,7 @@ class Transceiver(Keys, abc.ABC):
         gain_db: before the receiver's converter. That clips at ±1, so this sets its headroom.
     """
 
-    tx_backoff_db: float = number(12.0, 0, 60)
+    tx_backoff_db: float | None = number(None, 0, 60)
     dac_bits: int | None = count(None, 1, 16)
     tx_iq_gain_db: float = number(0.0, -20, 20)
     tx_iq_phase_deg: float = number(0.0, -60, 60)
@@ -59,9 +62,13 @@ class Transceiver(Keys, abc.ABC):
         """
 
     @property
+    def input_backoff_db(self) -> float:
+        return _USUAL_BACKOFF_DB if self.tx_backoff_db is None else self.tx_backoff_db
+
+    @property
     def _amplitude(self) -> float:
         """The RMS of the input's complex samples."""
-        return math.sqrt(2) * 10 ** (-self.tx_backoff_db / 20)
+        return math.sqrt(2) * 10 ** (-self.input_backoff_db / 20)
 
     @property
     def _clock_step(self) -> float:

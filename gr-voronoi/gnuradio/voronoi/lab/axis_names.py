@@ -34,6 +34,7 @@ _SIGN = r"(?:[-+mp]|(?:minus|neg|plus)[-_ ]?)?"
 # A number that stands alone, and a mark that could be its decimal point.
 _WHOLE_PART = r"(?<![a-z\d])[mp]?\d+[-_.,]$"
 _OTHER_POWERS = r"(?<![a-z])(rx|prx|rop|received|lo|pump)([-_ ]?power)?[-_= ]?" + _SIGN + "$"
+_OTHER_RATIOS = r"(?<![a-z])(att[a-z]*|voa|gain|loss|back-?off|snr)[-_= ]?$"
 
 
 class _Unclear(Exception):
@@ -48,7 +49,7 @@ class _Number(NamedTuple):
     after: str
 
     def has_unit(self, unit: str) -> bool:
-        return bool(unit and re.match(rf"[_ ]?{unit}(?![a-z])", self.after))
+        return bool(unit and re.match(rf"[_ ]?{unit}(x\d|(?![a-z]))", self.after))
 
     def follows(self, words: str) -> bool:
         return bool(re.search(rf"(?<![a-z])({words})(_?dbm?|_?km)?[-_= ]?{_SIGN}$", self.before))
@@ -115,7 +116,7 @@ def _candidates(axis: _Axis, name: str) -> list[_Number]:
     with_unit = [each for each in numbers if is_telling and each.has_unit(axis.unit)]
     behind = [each for each in numbers if each.follows(axis.words)]
     # With another unit it is another quantity, unless the word is the user's own.
-    bare = [each for each in behind if not (axis.unit and each.after[:1].isalpha())]
+    bare = [each for each in behind if not (axis.unit and re.match(r"[a-z](?!\d)", each.after))]
     return (
         [each for each in behind if each in with_unit]
         or list(dict.fromkeys(with_unit + bare))
@@ -169,7 +170,7 @@ def _check_is_of_axis(axis: _Axis, number: _Number) -> None:
     if axis.unit == "dbm" and re.search(_OTHER_POWERS, before):
         raise _Unclear(f"{text} seems to be another power than the launch power")
     is_beside = number.follows("osnr|sweep|scan|#") or re.match(r"([_ ]?db)?[-_ ]?osnr", after)
-    if axis.unit == "db" and not is_beside:
+    if axis.unit == "db" and (not is_beside or re.search(_OTHER_RATIOS, before)):
         raise _Unclear(f"{text} dB may be something else")
 
 

@@ -15,6 +15,7 @@ from ..channels.transceiver import Transceiver
 from ..constellations.mapper import SearchOptions
 from ..dsp.pulse import LEAST_ROLL_OFF
 from ..modem.air import Air
+from ..modem.backoff import scheme_backoff_db
 from ..modem.formats.header import Header
 from ..modem.formats.labels import label_of
 from ..modem.formats.layout import Layout, checked_pilot_spacing, usual_scheme_frames
@@ -98,6 +99,9 @@ class ModemLink(Transceiver, Link):
 
     def carry(self, symbols: Symbols, source: Source, generator: np.random.Generator) -> Delivery:
         scheme = self._scheme(source)
+        if self.tx_backoff_db is None:
+            own = dataclasses.replace(self, tx_backoff_db=scheme_backoff_db(scheme, self.roll_off))
+            return own.carry(symbols, scheme, generator)
         payloads: Symbols = symbols.reshape(self.modem_frames, -1)
         headers = [self._header(scheme, sequence) for sequence in range(self.modem_frames)]
         snr_db = self._es_n0_db()
@@ -153,7 +157,7 @@ class ModemLink(Transceiver, Link):
             layout.framed(VERSION_1.head(header, air.polarisations), payload)
             for header, payload in zip(headers, payloads)
         ]
-        return Shaper(air, self.tx_backoff_db).ending(np.hstack(frames))
+        return Shaper(air, self.input_backoff_db).ending(np.hstack(frames))
 
 
 def _delivery(frames: list[Frame], sent: Symbols) -> Delivery:

@@ -23,8 +23,12 @@ def default_backoff_db(framer: AnyFramer, roll_off: float) -> float:
     """A mode's is measured, and is the same in both kinds of frame."""
     if not isinstance(framer, Framer):
         return modes()[framer.name].backoff_db
-    mode = mode_of_scheme(framer.name)
-    return mode.backoff_db if mode else _bounded_backoff_db(framer.scheme, roll_off)
+    return scheme_backoff_db(framer.scheme, roll_off)
+
+
+def scheme_backoff_db(scheme: Scheme, roll_off: float) -> float:
+    mode = mode_of_scheme(scheme.name)
+    return mode.backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
 
 
 @functools.lru_cache(maxsize=64)

@@ -17,7 +17,7 @@ _MOST_STREAMS, _MOST_REMEMBERED_FRAMES = 64, 1024
 _REMEMBERED_SYMBOLS = 2**18
 
 
-class _Place(NamedTuple):
+class _Position(NamedTuple):
     """In a stream, between two frames."""
 
     sequence: int
@@ -25,7 +25,7 @@ class _Place(NamedTuple):
     offset: int
 
 
-_START = _Place(0, 0, 0)
+_START = _Position(0, 0, 0)
 
 
 class Joined(NamedTuple):
@@ -55,11 +55,11 @@ class Joiner:
     def __init__(self) -> None:
         self.lost_frames = self.repeated_pdus = 0
         # Where each stream stands, oldest first, with the PDU that it has begun.
-        self._streams: dict[_Place, bytearray | None] = {}
+        self._streams: dict[_Position, bytearray | None] = {}
         # Where a stream broke off, and where it is thought to have gone on.
-        self._gaps: dict[_Place, _Place] = {}
+        self._gaps: dict[_Position, _Position] = {}
         # For each recent frame, which of its records ended a PDU that came out.
-        self._heard: dict[tuple[_Place, _Place], set[int]] = {}
+        self._heard: dict[tuple[_Position, _Position], set[int]] = {}
         self._due = _START
         self._latest_symbol = -math.inf
 
@@ -73,9 +73,9 @@ class Joiner:
 
     def add(self, header: Header, payload: Payload, symbol: float = 0.0) -> Joined:
         """`symbol` is when the frame came, counted in symbols."""
-        place = _Place(header.sequence, payload.checksum_before, payload.offset)
+        place = _Position(header.sequence, payload.checksum_before, payload.offset)
         following = (header.sequence + (not header.is_idle)) % 2**32
-        end = _Place(following, payload.checksum, payload.offset + len(payload.data))
+        end = _Position(following, payload.checksum, payload.offset + len(payload.data))
         is_repeat, delivered = self._recalled((place, end), symbol)
         is_gap = place != self._due
         origin = place
@@ -99,7 +99,7 @@ class Joiner:
             lost_bytes=place.offset - origin.offset,
         )
 
-    def _recalled(self, frame: tuple[_Place, _Place], symbol: float) -> tuple[bool, set[int]]:
+    def _recalled(self, frame: tuple[_Position, _Position], symbol: float) -> tuple[bool, set[int]]:
         """A transfer that has ended is forgotten at the next one, so "on, off, on" arrives."""
         is_new_transfer = self._due == _START and frame not in self._heard
         if is_new_transfer or abs(symbol - self._latest_symbol) > _REMEMBERED_SYMBOLS:
@@ -111,7 +111,7 @@ class Joiner:
             del self._heard[next(iter(self._heard))]
         return is_repeat, delivered
 
-    def _broken_off_before(self, place: _Place) -> _Place | None:
+    def _broken_off_before(self, place: _Position) -> _Position | None:
         """The nearest stream that could have come here by losing frames. It is noted as a gap."""
         behind = [
             each
@@ -124,7 +124,7 @@ class Joiner:
             self._gaps[nearest] = place
         return nearest
 
-    def _explain_otherwise(self, place: _Place) -> None:
+    def _explain_otherwise(self, place: _Position) -> None:
         """The stream that stood here goes on, so the frame after its gap was another's."""
         stranger = self._gaps[place]
         origin = self._broken_off_before(stranger) or stranger

@@ -21,13 +21,14 @@ CHAINS = {
     "link_encoder awgn_channel link_mlcm_decoder": 0,
     "link_encoder fiber_channel link_mlcm_decoder": 0,
 }
+BITS = {"type": "byte", "minimum": "0", "maximum": "2", "seed": "1"}
 
 
 def test_each_chain_carries_bits(tmp_path):
     nodes, connections = {}, []
     for number, chain in enumerate(CHAINS):
         own = {
-            f"source{number}": ("analog_random_uniform_source_x", {"type": "byte", "seed": "1"}),
+            f"source{number}": ("analog_random_uniform_source_x", BITS),
             f"head{number}": ("blocks_head", {"type": "byte", "num_items": "432000"}),
             **{f"{kind}{number}": (f"voronoi_{kind}", {}) for kind in chain.split()},
         }

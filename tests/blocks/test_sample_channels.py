@@ -101,7 +101,7 @@ def test_the_snr_that_is_set_is_read_across_changes_of_mode(channel, mode, frame
     graph.msg_connect(listener, "frames", debug, "store")
     origin = Probe(graph, to=(sender, "pdus"))
     graph.start()
-    for name in MODES:
+    for name in [*MODES, MODES[0]]:  # The radio's filters hold the end of the last burst back.
         size = int(1000 * voronoi.modes()[name].bits_per_symbol) - 10
         origin.send(pdu(rng.bytes(size), scheme=name))
     wait_for(lambda: sum(not frame.get("idle") for frame in messages(debug)) >= len(MODES))

@@ -15,10 +15,28 @@ def read(text, tmp_path):
         "file,km\na.mat,80.5\n  \nb.mat,1200\n",
         "Reach of Monday,\n# exported\n\nfile,km\n,-\na,80.5\nb,1200\n",
         "sep=;\nfile;;km\na.mat;;80,5\nb.mat;;1200\n",
+        "note,km,file\nfirst,80.5,a.mat\nsecond,1200,b.mat\n",
     ],
 )
 def test_a_table_is_read_as_spreadsheets_save_it(text, tmp_path):
     assert read(text, tmp_path) == ("km", [80.5, 1200])
+
+
+@pytest.mark.parametrize("other", ["80,5", "800", "1.600"])
+def test_a_point_that_may_separate_thousands_is_refused(other, tmp_path):
+    with pytest.raises(ValueError, match=r"the km of a\.mat is '1\.200'"):
+        read(f"file;km\na.mat;1.200\nb.mat;{other}\n", tmp_path)
+
+
+@pytest.mark.parametrize("rows", [";a;1,125;b;2,5", ";a;1.125;b;2.5", " a 1.125 b 2.500"])
+def test_three_decimals_are_read_where_the_column_shows_their_mark(rows, tmp_path):
+    text = "file{0}x\n{1}{0}{2}\n{3}{0}{4}\n".format(rows[0], *rows[1:].split(rows[0]))
+    assert read(text, tmp_path) == ("x", [1.125, 2.5])
+
+
+def test_a_name_matches_however_its_accents_are_spelled(tmp_path):
+    (tmp_path / "t.csv").write_text("file,x\nä.mat,1\n", encoding="utf-8")
+    assert axis_from_table(["a\u0308.mat"], tmp_path / "t.csv", None) == ("x", [1])
 
 
 @pytest.mark.parametrize("cell", ['"1,200"', "n/a", ""])

@@ -70,7 +70,7 @@ def analyse(
             Each capture is measured against the one that it holds.
         data_aided: fit the equaliser and the phase to the reference. Otherwise it only measures.
         axis: the word beside its number in the files' names, or a column of the table.
-        table: a CSV file whose first column names the captures.
+        table: a CSV file with a column of the captures' names.
         save_symbols: a folder, for a .mat file of each capture's `received` and `sent` symbols.
         symbols: how many the information rates are computed from.
         scheme: only needed if it has a code or lattice from a file.

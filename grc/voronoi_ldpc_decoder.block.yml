@@ -24,6 +24,7 @@ parameters:
         '2/3short', '3/4short', '4/5short', '5/6short', '8/9short', '11/45short', '4/15short',
         '14/45short', '7/15short', '8/15short', '26/45short', '32/45short', 'nr-800-1200',
         'nr-3840-19200', 'nr-8448-16896']
+    hide: ${ 'none' if code_menu else 'part' }
 -   id: code
     label: Code
     dtype: string

@@ -42,6 +42,7 @@ parameters:
         'E8-40:hybrid', 'E8-48:hybrid', 'BW16-76:hybrid', 'BW16-92:hybrid', 'Leech-72:hybrid',
         'Leech-96:hybrid', 'Leech-120:hybrid', 'Leech-144:hybrid', 'QAM-64:hybrid',
         'QAM-256:hybrid', 'QAM-1024:hybrid', 'QAM-4096:hybrid']
+    hide: ${ 'none' if scheme_menu else 'part' }
 -   id: scheme
     label: Scheme
     dtype: string

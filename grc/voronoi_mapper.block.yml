@@ -18,6 +18,7 @@ parameters:
         'QAM-4096', 'QAM-512', 'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187',
         'ScaledE8-24', 'ScaledLeech-24', 'Trellis8-12', 'Trellis256-6', 'Trellis256-7',
         'Trellis256-8', 'Trellis256-10', 'Trellis256-12']
+    hide: ${ 'none' if constellation_menu else 'part' }
 -   id: constellation
     label: Constellation
     dtype: string

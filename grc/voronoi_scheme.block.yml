@@ -76,6 +76,7 @@ parameters:
         'QAM-1024:bicm', 'QAM-4096:bicm', 'QAM-512:bicm', 'TDHQ-2048-4096:bicm',
         'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5', 'QAM-256:sp:1/3,8/9', 'E8-48:sp',
         'E8-24:uncoded', 'QAM-64:uncoded', 'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas']
+    hide: ${ 'none' if scheme_menu else 'part' }
 -   id: scheme
     label: Scheme
     dtype: string

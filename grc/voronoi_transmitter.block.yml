@@ -62,6 +62,7 @@ parameters:
         'QAM-4096:hybrid', 'E8-24:bicm', 'E8-32:bicm', 'E8-40:bicm', 'E8-48:bicm', 'BW16-76:bicm',
         'BW16-92:bicm', 'Leech-72:bicm', 'Leech-96:bicm', 'Leech-120:bicm', 'Leech-144:bicm',
         'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm', 'QAM-4096:bicm']
+    hide: ${ 'none' if scheme_menu else 'part' }
 -   id: scheme
     label: Scheme
     dtype: string

@@ -161,7 +161,8 @@ def _power_shares(field: Symbols) -> Floats:
 
 def outer_share(field: Symbols) -> float:
     """Of the power, in the outer third of the sampled band."""
-    return float(_power_shares(field)[np.abs(np.fft.fftfreq(field.shape[1])) > 1 / 3].sum())
+    frequencies = np.fft.fftfreq(field.shape[1], 1.0)
+    return float(_power_shares(field)[np.abs(frequencies) > 1 / 3].sum())
 
 
 def occupied_band(field: Symbols, sample_rate: float, warn: bool) -> float:

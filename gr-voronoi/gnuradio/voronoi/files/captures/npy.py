@@ -87,6 +87,10 @@ def write_archive(file: IO[bytes], heading: Heading) -> contextlib.AbstractConte
     def save(samples: Array) -> None:
         arrays = {heading.variable: samples.T, **heading.variables}
         rows = {name: each[0] for name, each in arrays.items() if np.shape(each)[:-1] == (1,)}
-        np.savez(file, **arrays | rows)
+        # After a failed write, numpy 1's savez leaves its archive open, which prints a traceback.
+        with zipfile.ZipFile(file, "w") as archive:
+            for name, array in (arrays | rows).items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    _format.write_array(member, np.asarray(array))
 
     return collecting(heading, save, "write .npy or SigMF")

@@ -199,6 +199,20 @@ with contextlib.closing(Cluster(None, 1)) as cluster:
     assert python("-c", script).stdout == "arrived\n"
 
 
+def test_a_local_client_that_is_cut_off_loses_no_result():
+    script = """
+import contextlib
+from gnuradio.voronoi.simulation.cluster import Cluster
+with contextlib.closing(Cluster(None, 1)) as cluster:
+    for result in cluster.in_order(abs, [(-n,) for n in range(9)]):
+        print(result, end="")
+        if result == 2:
+            client = cluster._client
+            client.loop.add_callback(client.scheduler_comm.comm.abort)
+"""
+    assert python("-c", script).stdout == "012345678"
+
+
 def test_a_tasks_own_timeout_reaches_the_caller():
     script = """
 import contextlib

@@ -100,32 +100,49 @@ class Cluster:
         if self.is_in_process:
             yield from (task(*arguments) for arguments in calls)
             return
-        client = self._connected()
         ahead = self.threads() + 1
-        running: collections.deque[Any] = collections.deque()
+        running: collections.deque[tuple[_Call, Any]] = collections.deque()
         try:
             for arguments in calls:
-                running.append(client.submit(_Call(task, arguments), pure=False))
+                call = _Call(task, arguments)
+                running.append((call, self._submitted(call)))
                 if len(running) > ahead:
-                    yield self._result(running.popleft())
+                    yield self._result(*running.popleft())
             while running:
-                yield self._result(running.popleft())
+                yield self._result(*running.popleft())
         finally:
             running.clear()  # Dask cancels a task when its future is dropped.
 
-    def _result(self, future: Any) -> Any:
-        """Dask reruns the tasks of a lost worker; we replace the worker if it was ours."""
+    def _submitted(self, call: _Call) -> Any:
+        return self._connected().submit(call, pure=False)
+
+    def _result(self, call: _Call, future: Any) -> Any:
+        """A task that our own cluster loses with a connection is submitted again.
+
+        With a recent OpenSSL, Python reports a write to a dead worker on the next TLS socket that
+        it reads as well. So a worker's death can cut the client off, which then connects again.
+        """
         distributed = need("distributed")
+        lost = (distributed.CancelledError, distributed.comm.CommClosedError)
+        for _ in range(_MOST_RESTARTS if self._scheduler is None else 0):
+            with contextlib.suppress(*lost):
+                return self._fetched(future)
+            future = self._submitted(call)
+        try:
+            return self._fetched(future)
+        except lost as error:
+            raise _lost_task(error) from error
+
+    def _fetched(self, future: Any) -> Any:
+        """Dask reruns the tasks of a lost worker; we replace the worker if it was ours."""
         # A time-out of Dask's own would cancel a fetch half way, which can break its client.
         fetch = self._fetcher.submit(future.result)
         try:
             while not wait([fetch], _LOOK_SECONDS).done:
                 self._look_after_workers()
             result = fetch.result()
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise ChildProcessError(
-                f"the cluster lost a task ({error}); run again to resume"
-            ) from error
+        except need("distributed").KilledWorker as error:
+            raise _lost_task(error) from error
         finally:
             future.release()  # Ends a fetch that still waits.
         self._restarts = 0
@@ -223,6 +240,10 @@ class _Call:
                 f"a worker has gr-voronoi {__version__}; install {self._version} there too"
             )
         return self._task(*self._arguments)
+
+
+def _lost_task(error: BaseException) -> ChildProcessError:
+    return ChildProcessError(f"the cluster lost a task ({error}); run again to resume")
 
 
 def _end(*processes: subprocess.Popen[bytes]) -> None:

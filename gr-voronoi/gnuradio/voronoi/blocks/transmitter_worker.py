@@ -161,10 +161,10 @@ class TransmitterWorker(gr.basic_block):  # type: ignore[misc]
         outbox = self._outbox
         # One byte past a full frame shows that the frame is not the last.
         capacity = self._next_framer().capacity
-        taken = data[: max(0, capacity + 1 - len(outbox))]
-        if len(taken):
-            outbox.add_bytes(taken.tobytes())
-            self._resumption.see(taken.tobytes())
+        taken = data[: max(0, capacity + 1 - len(outbox))].tobytes()
+        if taken:
+            outbox.add_bytes(taken)
+            self._resumption.see(taken)
             self.consume(0, len(taken))
         if self._detail.done() and self._inlet.nitems_written(0) == self.nitems_read(0):
             outbox.end()

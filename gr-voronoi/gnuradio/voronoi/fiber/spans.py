@@ -39,9 +39,9 @@ class Fiber(Medium):
     adds white noise of density (F G - 1) h ν / 2 to each polarisation. There is no dispersion slope
     and no Raman scattering.
 
-    The solver works in single precision on pyFFTW. FFT plans are measured
-    once, which takes seconds for a long field, and kept in the user's cache. Another plan changes
-    the last bits of the output.
+    The solver works in single precision on pyFFTW. FFT plans are measured once, which takes seconds
+    for a long field, and kept in the user's cache. Another plan changes the last bits of the
+    output.
 
     Attributes:
         spans, span_km: each span ends in an amplifier.
@@ -161,15 +161,18 @@ def _power_shares(field: Symbols) -> Floats:
 
 def outer_share(field: Symbols) -> float:
     """Of the power, in the outer third of the sampled band."""
-    frequencies = np.fft.fftfreq(field.shape[1], 1.0)
-    return float(_power_shares(field)[np.abs(frequencies) > 1 / 3].sum())
+    return _outer_part(_power_shares(field))
+
+
+def _outer_part(shares: Floats) -> float:
+    return float(shares[np.abs(np.fft.fftfreq(len(shares), 1.0)) > 1 / 3].sum())
 
 
 def occupied_band(field: Symbols, sample_rate: float, warn: bool) -> float:
     """The width of a flat spectrum with the same spread as the field's."""
     spectrum = _power_shares(field)
     frequencies = np.fft.fftfreq(len(spectrum), 1.0)
-    if warn and (outside := outer_share(field)) > 0.02:
+    if warn and (outside := _outer_part(spectrum)) > 0.02:
         _log.warning(
             "a sample rate of %.4g GS/s is too low: %.0f %% of the power lies in the outer third "
             "of the spectrum, and mixing products will alias; take 1.5 times the band or more",

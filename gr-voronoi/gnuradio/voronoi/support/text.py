@@ -7,8 +7,6 @@ import contextvars
 from collections.abc import Iterator
 from pathlib import Path
 
-from bs4 import UnicodeDammit
-
 from .overwrite_guard import claim_input
 
 _is_forbidden = contextvars.ContextVar("files are forbidden", default=False)
@@ -29,6 +27,8 @@ def encoding_of(data: bytes) -> str:
 
     Libraries that guess by statistics misjudge a table of numbers, and a garbled µ is a wrong unit.
     """
+    from bs4 import UnicodeDammit  # It takes a tenth of a second, and most runs read no text.
+
     return (
         UnicodeDammit(data or b" ", user_encodings=["utf-8", "cp1252"]).original_encoding or "utf-8"
     )

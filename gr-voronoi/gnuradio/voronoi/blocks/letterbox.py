@@ -33,8 +33,8 @@ class Letterbox(gr.basic_block):  # type: ignore[misc]
         self._on_end = on_end
         self._port = pmt.intern(port)
         self._ignored = 0
-        self.message_port_register_in(pmt.intern(port))
-        self.set_msg_handler(pmt.intern(port), self.handle_message)
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self.handle_message)
         owner.message_port_register_hier_in(port)
         owner.msg_connect(owner, port, self, port)
 

@@ -101,18 +101,16 @@ class _Stage(Chunked):
                 self._meter.give_up()
 
     def _set_up_by(self, tags: list[Any]) -> None:
-        settings: Any = self._settings
-        for key, tag in (("tx_backoff_db", BACKOFF), ("samples_per_symbol", SAMPLES_PER_SYMBOL)):
-            if (found := tagged(tags, tag)) and key not in self._keys and hasattr(settings, key):
-                settings = dataclasses.replace(settings, **{key: found[-1][1]})
+        settings = self._settings
+        for _, backoff_db in tagged(tags, BACKOFF):
+            if self._settings.tx_backoff_db is None:
+                settings = dataclasses.replace(settings, tx_backoff_db=backoff_db)
+        for _, ratio in tagged(tags, SAMPLES_PER_SYMBOL):
+            if isinstance(settings, Testbed):
+                _check_rate(settings, ratio)
+            elif isinstance(settings, Radio) and "samples_per_symbol" not in self._keys:
+                settings = dataclasses.replace(settings, samples_per_symbol=ratio)
         self._build(settings)
-        for _, ratio in tagged(tags, SAMPLES_PER_SYMBOL) if isinstance(settings, Testbed) else ():
-            if not math.isclose(ratio, settings.dac_gs_s / settings.symbol_rate_gbd, rel_tol=0.01):
-                raise ValueError(
-                    f"the transmitter sends {ratio:g} samples per symbol, and the testbed takes "
-                    f"{settings.dac_gs_s:g} GS/s at {settings.symbol_rate_gbd:g} GBd; change the "
-                    "transmitter's, or the keys dac_gs_s and scope_gs_s"
-                )
 
     @property
     def room(self) -> int:
@@ -132,6 +130,15 @@ class _Stage(Chunked):
         output = self._channel.push(window)
         self._meter.take(window)
         return output
+
+
+def _check_rate(testbed: Testbed, ratio: float) -> None:
+    if not math.isclose(ratio, testbed.dac_gs_s / testbed.symbol_rate_gbd, rel_tol=0.01):
+        raise ValueError(
+            f"the transmitter sends {ratio:g} samples per symbol, and the testbed takes "
+            f"{testbed.dac_gs_s:g} GS/s at {testbed.symbol_rate_gbd:g} GBd; change the "
+            "transmitter's, or the keys dac_gs_s and scope_gs_s"
+        )
 
 
 class _ChannelBlock(ChunkedBlock):

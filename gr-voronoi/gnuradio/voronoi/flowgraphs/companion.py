@@ -15,7 +15,7 @@ from typing import Any
 _PACKAGE = Path(__file__).resolve().parents[1]
 _DEFINITIONS = "voronoi_*.block.yml"
 
-# The libraries that the blocks import, by their packages' names.
+# The libraries that the blocks import, by their modules' names.
 _NEEDED = ("numba", "platformdirs", "bs4")
 
 # Run by GRC's own Python, which is not ours when we are in a venv.
@@ -31,7 +31,7 @@ print(json.dumps({
     "blocks": str(blocks),
     "site": site.getusersitepackages(),
     "package": found and found.origin,
-    "missing": [n for n in sys.argv[1:] if not importlib.util.find_spec(n.replace("-", "_"))],
+    "missing": [n for n in sys.argv[1:] if not importlib.util.find_spec(n)],
 }))
 """
 # GRC's own message for this blames ssh.

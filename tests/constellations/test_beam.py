@@ -8,6 +8,7 @@ from gnuradio.voronoi.constellations.families import beam, costs
 from gnuradio.voronoi.constellations.families.beam_stream import BeamStream
 from gnuradio.voronoi.constellations.families.trellis import TrellisConstellation, shaping_code
 from gnuradio.voronoi.constellations.mapper import KnownSymbols, SearchOptions
+from gnuradio.voronoi.dsp.periodic import isolated_waveform
 from gnuradio.voronoi.dsp.pulse import pulse
 
 COSTS = ["peak", "steady"]
@@ -160,3 +161,20 @@ def test_steady_does_not_make_up_for_the_silence_before_a_stream():
 def test_a_wrong_cost_is_refused(name, message):
     with pytest.raises(ValueError, match=message):
         voronoi.constellation(name)
+
+
+@pytest.mark.parametrize("size", [8, 9], ids=["square", "turned"])
+def test_the_rails_cost_lowers_the_peaks_of_i_and_q_and_keeps_labels_and_power(size):
+    scheme = voronoi.scheme(f"Trellis64-{size}:uncoded:cost=peak")
+    bits = np.random.default_rng(size).integers(
+        0, 2, -(-40000 // scheme.symbols) * scheme.info_bits
+    )
+    usual, rails = (scheme.encoder(limit=limit).encode(bits) for limit in ("envelope", "rails"))
+
+    def peak_db(symbols):
+        values = isolated_waveform(symbols, 0.2, 4).view(np.float32)
+        return 20 * np.log10(np.quantile(np.abs(values), 0.995))
+
+    assert peak_db(rails) < peak_db(usual) - 0.5
+    assert np.mean(np.abs(rails) ** 2) == pytest.approx(1, abs=0.02)
+    assert np.array_equal(scheme.decode(rails, 60), bits)

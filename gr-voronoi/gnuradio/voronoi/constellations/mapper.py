@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arrays import Array, Bits, Symbols, checked_count
+from ..support.names import one_of
 from ..support.pulse import checked_roll_off
 from ..support.threads import checked_threads
 from .families.beam import WIDEST_BEAM
@@ -21,6 +22,11 @@ NOMINAL_ROLL_OFF = 0.2
 _GREATEST_KNOWN = 100
 
 
+def checked_limit(limit: str) -> str:
+    """What full scale bounds: an amplifier's envelope, or a converter's I and Q each."""
+    return one_of("limit", limit, ("envelope", "rails"))
+
+
 @dataclasses.dataclass(frozen=True)
 class SearchOptions:
     """A transmitter's choices, which no receiver needs. `Scheme.encoder` describes them."""
@@ -29,6 +35,7 @@ class SearchOptions:
     roll_off: float = NOMINAL_ROLL_OFF
     polarisations: int = 1
     threads: int = 1
+    limit: str = "envelope"
 
     def __post_init__(self) -> None:
         if self.beam is not None:
@@ -36,6 +43,7 @@ class SearchOptions:
         checked_roll_off(self.roll_off)
         checked_count(self.polarisations, "polarisations", 1, 2)
         checked_threads(self.threads)
+        object.__setattr__(self, "limit", checked_limit(self.limit))
 
 
 class KnownSymbols(NamedTuple):

@@ -185,6 +185,7 @@ class Scheme(abc.ABC):
         roll_off: float = NOMINAL_ROLL_OFF,
         polarisations: int = 1,
         threads: int = 1,
+        limit: str = "envelope",
     ) -> Encoder:
         """An encoder for a stream. Its options steer the search of `cost=peak` and `cost=steady`.
 
@@ -197,8 +198,10 @@ class Scheme(abc.ABC):
             roll_off: of the root-raised-cosine pulse that the symbols will be given.
             polarisations: 2 if successive symbols will go to alternate polarisations.
             threads: how many search at once. The result does not depend on it.
+            limit: whose peaks `cost=peak` lowers: those of the "envelope", or with "rails" those
+                of I and of Q.
         """
-        return Encoder(self, SearchOptions(beam, roll_off, polarisations, threads))
+        return Encoder(self, SearchOptions(beam, roll_off, polarisations, threads, limit))
 
     def labels_of(self, frames: Bits) -> list[Bits]:
         """For (frames, info_bits) checked bits, each level's (points, bits) share of the labels."""

@@ -35,10 +35,15 @@ _RAIL = _KEPT + WINDOW
 _WAVEFORM = 2 * _RAIL
 # Where each part of a peak cost's table starts. The samples that leave the window in one step
 # are weighed in a vector of four lanes.
-_TAPS, _LEAVING, _LIMIT, _STEEPNESS = 0, 3 * WINDOW, 3 * WINDOW + 4, 3 * WINDOW + 5
+_TAPS, _LEAVING = 0, 3 * WINDOW
+_LIMIT, _STEEPNESS, _BOUND = range(_LEAVING + 4, _LEAVING + 7)
+# What a peak cost bounds: the envelope, I and Q, or I and Q of a region that is sent turned by 45°.
+CIRCLE, SQUARE, DIAMOND = range(3)
 
 # These give the least amplifier that keeps the next channel 45 dB down; the optimum is flat.
 PEAK_LIMIT, PEAK_STEEPNESS = 1.4, 100.0
+# These give the least full scale of a converter, with the mean power that the scale is pinned to.
+RAIL_LIMIT, RAIL_STEEPNESS = 0.95, 35.0
 # These give the least noise after one span of 100 km, at its best launch power.
 STEADY_WEIGHT, STEADY_KEEP, STEADY_MEAN = 1.0, 0.8, 0.5
 
@@ -58,20 +63,21 @@ class Cost:
 
 
 @functools.lru_cache(maxsize=8)
-def peak_cost(roll_off: float, polarisations: int) -> Cost:
+def peak_cost(roll_off: float, polarisations: int, bound: int = CIRCLE) -> Cost:
     """Σ |x|² over symbols + steepness Σ max(|w|² - limit, 0)² over samples w of the waveform.
 
-    Each polarisation has its own waveform, and a pulse starts where the window does. For trellis
-    shaping of peaks see Tanahashi and Ochiai, "Near Constant Envelope Trellis Shaping for PSK
-    Signaling".
+    Unless the bound is a circle, the greater of I and Q stands in for w. Each polarisation has its
+    own waveform, and a pulse starts where the window does. For trellis shaping of peaks see
+    Tanahashi and Ochiai, "Near Constant Envelope Trellis Shaping for PSK Signaling".
     """
     times = (np.arange(_KEPT + OVERSAMPLING) - (WINDOW - 1)) / OVERSAMPLING
-    table = np.zeros(_STEEPNESS + 1, np.float32)
+    table = np.zeros(_BOUND + 1, np.float32)
     # Rounded, since the last bits of a sine differ between libraries.
     table[_TAPS : _TAPS + len(times)] = pulse(times, roll_off).round(4)
-    table[_LEAVING : _LEAVING + OVERSAMPLING] = PEAK_STEEPNESS
-    table[_LIMIT] = PEAK_LIMIT
-    table[_STEEPNESS] = PEAK_STEEPNESS
+    table[_LIMIT] = PEAK_LIMIT if bound == CIRCLE else RAIL_LIMIT
+    table[_STEEPNESS] = PEAK_STEEPNESS if bound == CIRCLE else RAIL_STEEPNESS
+    table[_BOUND] = bound
+    table[_LEAVING : _LEAVING + OVERSAMPLING] = table[_STEEPNESS]
     return Cost(table, polarisations * _WAVEFORM, polarisations)
 
 
@@ -81,8 +87,15 @@ def steady_cost() -> Cost:
 
 
 @inlined
-def _squared_excess(margin: Any, rail: Any) -> Any:
-    excess = simd.maximum(margin + rail * rail, np.float32(0))
+def _squared_excess(table: Singles, i: Any, q: Any) -> Any:
+    if table[_BOUND] == CIRCLE:
+        margin = i * i - table[_LIMIT] + q * q
+    elif table[_BOUND] == SQUARE:
+        margin = simd.maximum(i * i, q * q) - table[_LIMIT]
+    else:
+        both = simd.absolute(i) + simd.absolute(q)
+        margin = both * both * np.float32(0.5) - table[_LIMIT]
+    excess = simd.maximum(margin, np.float32(0))
     return excess * excess
 
 
@@ -95,13 +108,11 @@ def peak_scores(table: Singles, memory: Singles, at: int, values: Singles, first
     # The first two branches share their I, and so do the last two.
     one = i + taps * values[np.uint64(first)]
     other = i + taps * values[np.uint64(first + 2)]
-    one = one * one - table[_LIMIT]
-    other = other * other - table[_LIMIT]
     sums = four_sums(
-        _squared_excess(one, q + taps * values[np.uint64(BRANCHES + first)]),
-        _squared_excess(one, q + taps * values[np.uint64(BRANCHES + first + 1)]),
-        _squared_excess(other, q + taps * values[np.uint64(BRANCHES + first + 2)]),
-        _squared_excess(other, q + taps * values[np.uint64(BRANCHES + first + 3)]),
+        _squared_excess(table, one, q + taps * values[np.uint64(BRANCHES + first)]),
+        _squared_excess(table, one, q + taps * values[np.uint64(BRANCHES + first + 1)]),
+        _squared_excess(table, other, q + taps * values[np.uint64(BRANCHES + first + 2)]),
+        _squared_excess(table, other, q + taps * values[np.uint64(BRANCHES + first + 3)]),
     )
     return sums * table[_STEEPNESS]
 
@@ -122,8 +133,7 @@ def peak_advance(
     """
     taps = load_four(table, _TAPS)
     leaving = load_four(memory, old) + taps * i
-    margin = leaving * leaving - table[_LIMIT]
-    costs = _squared_excess(margin, load_four(memory, old + _RAIL) + taps * q)
+    costs = _squared_excess(table, leaving, load_four(memory, old + _RAIL) + taps * q)
     own = new + (polarisations - 1) * _WAVEFORM
     for lane in range(0, _KEPT, WINDOW):
         later = lane + OVERSAMPLING

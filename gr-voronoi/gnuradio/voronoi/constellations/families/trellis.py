@@ -28,7 +28,7 @@ from ..demappers.trellis_llrs import last_level_llrs, tile_code
 from ..labelings.labeling import Labeling, LabelingName
 from ..mapper import NO_KNOWN_SYMBOLS, KnownSymbols, Mapper, SearchOptions
 from .beam_stream import BeamStream
-from .costs import DEFAULT_BEAMS, peak_cost, steady_cost
+from .costs import CIRCLE, DEFAULT_BEAMS, DIAMOND, SQUARE, peak_cost, steady_cost
 from .grid import CosetView, GridConstellation
 from .scales import pinned_spacing
 from .viterbi import CELL, CELL_BITS, DIMENSION, ShapingCode, centred
@@ -132,8 +132,11 @@ class TrellisConstellation(Constellation):
 
     def _stream(self, options: SearchOptions) -> BeamStream:
         name = self.recipe.cost
-        is_peak = name == "peak"
-        cost = peak_cost(options.roll_off, options.polarisations) if is_peak else steady_cost()
+        cost = steady_cost()
+        if name == "peak":
+            rails = DIAMOND if self.size % 2 else SQUARE
+            bound = rails if options.limit == "rails" else CIRCLE
+            cost = peak_cost(options.roll_off, options.polarisations, bound)
         return BeamStream(self.shaping, cost, options.beam or DEFAULT_BEAMS[name], options.threads)
 
     def _search_from_silence(self, places: Array, syndromes: Bits) -> Bits:

@@ -75,7 +75,7 @@ class Framer:
     Args:
         frames: "long", "fitted", or "auto" for fitted ones where the data are short.
         training: the known symbols before each burst.
-        roll_off, beam, threads: those of `Scheme.encoder`.
+        roll_off, beam, threads, limit: those of `Scheme.encoder`.
 
     Attributes:
         long, fitted: the packer of each kind that it sends, or None.
@@ -97,8 +97,9 @@ class Framer:
         roll_off: float = USUAL_ROLL_OFF,
         beam: int | None = None,
         threads: int = 1,
+        limit: str = "envelope",
     ) -> None:
-        options = SearchOptions(beam, roll_off, polarisations, threads)
+        options = SearchOptions(beam, roll_off, polarisations, threads, limit)
         self.polarisations = polarisations
         self.training = checked_training(training, polarisations)
         self.long: LongPacker | None = None

@@ -9,15 +9,16 @@ parameters:
     dtype: enum
     default: ''
     options: ['', 'E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92', 'Leech-72', 'Leech-96',
-        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512',
-        'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24',
-        'Trellis8-12', 'Trellis256-6', 'Trellis256-7', 'Trellis256-8', 'Trellis256-10',
-        'Trellis256-12']
+        'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024', 'QAM-4096', 'QAM-512', 'PSK-8',
+        'APSK-8', 'APSK-16', 'APSK-32', 'APSK-64', 'APSK-128', 'APSK-256', 'TDHQ-512-1024',
+        'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24', 'ScaledLeech-24', 'Trellis8-12',
+        'Trellis256-6', 'Trellis256-7', 'Trellis256-8', 'Trellis256-10', 'Trellis256-12']
     option_labels: ['As typed', 'E8-24', 'E8-32', 'E8-40', 'E8-48', 'BW16-76', 'BW16-92',
         'Leech-72', 'Leech-96', 'Leech-120', 'Leech-144', 'QAM-64', 'QAM-256', 'QAM-1024',
-        'QAM-4096', 'QAM-512', 'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187',
-        'ScaledE8-24', 'ScaledLeech-24', 'Trellis8-12', 'Trellis256-6', 'Trellis256-7',
-        'Trellis256-8', 'Trellis256-10', 'Trellis256-12']
+        'QAM-4096', 'QAM-512', 'PSK-8', 'APSK-8', 'APSK-16', 'APSK-32', 'APSK-64', 'APSK-128',
+        'APSK-256', 'TDHQ-512-1024', 'TDHQ-2048-4096', 'D4-13', 'L32-187', 'ScaledE8-24',
+        'ScaledLeech-24', 'Trellis8-12', 'Trellis256-6', 'Trellis256-7', 'Trellis256-8',
+        'Trellis256-10', 'Trellis256-12']
     hide: ${ 'none' if constellation_menu else 'part' }
 -   id: constellation
     label: Constellation

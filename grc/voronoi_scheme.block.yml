@@ -29,7 +29,8 @@ parameters:
         'Leech-120:bicm', 'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm', 'QAM-1024:bicm',
         'QAM-4096:bicm', 'QAM-512:bicm', 'TDHQ-2048-4096:bicm', 'TDHQ-2048-4096:hybrid',
         'QAM-256:sp:2/5,4/5', 'QAM-256:sp:1/3,8/9', 'E8-48:sp', 'E8-24:uncoded', 'QAM-64:uncoded',
-        'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas']
+        'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas', 'PSK-8:bicm:3/4', 'APSK-16:bicm:140/180',
+        'APSK-32:bicm:140/180', 'APSK-64:bicm:5/6']
     option_labels: ['As typed', 'Radio, 0.5 bit/symbol, needs 3.2 dB (less in fitted frames)',
         'Radio, 1 bit/symbol, needs 3.0 dB (less in fitted frames)',
         'Radio, 1.5 bit/symbol, needs 3.9 dB', 'Radio, 2 bit/symbol, needs 6.0 dB',
@@ -75,7 +76,8 @@ parameters:
         'Leech-96:bicm', 'Leech-120:bicm', 'Leech-144:bicm', 'QAM-64:bicm', 'QAM-256:bicm',
         'QAM-1024:bicm', 'QAM-4096:bicm', 'QAM-512:bicm', 'TDHQ-2048-4096:bicm',
         'TDHQ-2048-4096:hybrid', 'QAM-256:sp:2/5,4/5', 'QAM-256:sp:1/3,8/9', 'E8-48:sp',
-        'E8-24:uncoded', 'QAM-64:uncoded', 'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas']
+        'E8-24:uncoded', 'QAM-64:uncoded', 'QAM-256:pas', 'QAM-1024:pas', 'QAM-4096:pas',
+        'PSK-8:bicm:3/4', 'APSK-16:bicm:140/180', 'APSK-32:bicm:140/180', 'APSK-64:bicm:5/6']
     hide: ${ 'none' if scheme_menu else 'part' }
 -   id: scheme
     label: Scheme

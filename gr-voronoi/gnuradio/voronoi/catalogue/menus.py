@@ -18,6 +18,8 @@ PAPERS_CONSTELLATIONS = (
 )
 OTHER_CONSTELLATIONS = (
     "QAM-512",
+    "PSK-8",
+    *(f"APSK-{order}" for order in (8, 16, 32, 64, 128, 256)),
     "TDHQ-512-1024",
     "TDHQ-2048-4096",
     "D4-13",
@@ -39,7 +41,13 @@ PAPERS_VARIANTS = (
     "E8-48:sp",
 )
 PAS_SCHEMES = ("QAM-256:pas", "QAM-1024:pas", "QAM-4096:pas")
-OTHER_SCHEMES = (*PAPERS_VARIANTS, "E8-24:uncoded", "QAM-64:uncoded", *PAS_SCHEMES)
+APSK_SCHEMES = (
+    "PSK-8:bicm:3/4",
+    "APSK-16:bicm:140/180",
+    "APSK-32:bicm:140/180",
+    "APSK-64:bicm:5/6",
+)
+OTHER_SCHEMES = (*PAPERS_VARIANTS, "E8-24:uncoded", "QAM-64:uncoded", *PAS_SCHEMES, *APSK_SCHEMES)
 # What examples/qt_amplifier.grc and the demo set against radio-7.
 RIVAL_QAM = "QAM-512:hybrid:2/9-s5380-p20,154/180-s3970-p1430:outer=rs56"
 RIVAL_PAS = "QAM-1024:pas:8/9"

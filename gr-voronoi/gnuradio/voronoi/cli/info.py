@@ -96,13 +96,15 @@ def _constellation(name: Any) -> dict[str, Any]:
     from ..metrics.shaping import constellation_gain_db
 
     found = constellation(name)
-    return {
+    facts = {
         "constellation": found.name,
         "dimension": found.dimension,
         "bits_per_point": found.bits_per_point,
         "label_bits_per_symbol": 2 * found.bits_per_point / found.dimension,
-        "shaping_gain_db": _tidy(constellation_gain_db(found)),
     }
+    if found.has_lattice:  # A shaping gain is over a cube of the same lattice.
+        facts["shaping_gain_db"] = _tidy(constellation_gain_db(found))
+    return facts
 
 
 def _tidy(gain_db: float) -> float:

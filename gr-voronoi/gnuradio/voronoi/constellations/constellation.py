@@ -45,6 +45,7 @@ class ConstellationRecipe:
         generator: a user's shaping lattice, as text.
         cost: what a trellis's search minimises.
         generator_file: where that came from, which only its name uses.
+        rings: the code whose points an APSK has.
     """
 
     base: str
@@ -53,6 +54,7 @@ class ConstellationRecipe:
     generator: str = ""
     generator_file: str = ""
     cost: str = "energy"
+    rings: str = ""
 
     @property
     def keys(self) -> str:
@@ -62,6 +64,7 @@ class ConstellationRecipe:
             "offset": "" if self.offset == "fixed" else self.offset,
             "generator": self.generator_file or self.generator,
             "cost": "" if self.cost == "energy" else self.cost,
+            "rings": self.rings,
         }
         return "".join(f":{key}={value}" for key, value in values.items() if value)
 
@@ -81,6 +84,8 @@ class Constellation(abc.ABC):
         dimension: n.
         bits_per_point: m.
         coding_lattice, offset: its points are (z - offset) * spacing for certain z in that lattice.
+        has_lattice: False for a list of points such as APSK. It lacks those two, and its spacing
+            is the least distance between its points.
         shaping: the lattice or code whose cell bounds it, if any.
         is_uniform: whether all points are sent equally often. Those of PAS are not.
         probabilities: if they are not, those of a coordinate's values, from the most negative.
@@ -93,6 +98,7 @@ class Constellation(abc.ABC):
 
     coding_lattice: Lattice
     offset: Floats
+    has_lattice = True
     shaping: Lattice | ShapingCode | None = None
     is_uniform = True
     probabilities: Floats = np.empty(0)
@@ -124,7 +130,7 @@ class Constellation(abc.ABC):
         Args:
             detector: "lattice" takes the nearest lattice point, and folds it back if it lies
                 outside the constellation. "ml" takes the nearest true point, from a list of up
-                to 2^17. QAM is always detected that way.
+                to 2^17. QAM and APSK are always detected that way.
         """
         labels = detecting(self.labeling(labeling), Detection.at(0, detector=detector))
         return np.hstack(labels.demodulate(self._received(y))).reshape(-1)

@@ -13,7 +13,7 @@ from ..catalogue import menus
 from ..lattices import matrix
 from ..support.names import listed, one_of, split_keys, squeezed, unknown
 from .constellation import Constellation, ConstellationRecipe
-from .families import cross, qam, trellis
+from .families import apsk, cross, qam, trellis
 from .families.costs import COSTS
 from .families.scaled import ScaledConstellation
 from .families.sizes import MOST_BITS_PER_SYMBOL, own_bits, shaping_lattices
@@ -21,7 +21,7 @@ from .families.time_hybrid import TimeHybridQam
 from .families.voronoi import VoronoiConstellation
 from .labelings.indexing import INDEXINGS
 
-KEYS = ("indexing", "offset", "generator", "cost")
+KEYS = ("indexing", "offset", "generator", "cost", "rings")
 QAM_ORDERS = tuple(sorted(qam.ORDERS + cross.ORDERS))
 
 PRESETS, OTHERS = menus.PAPERS_CONSTELLATIONS, menus.OTHER_CONSTELLATIONS
@@ -34,8 +34,9 @@ def constellation(
     indexing: str | None = None,
     offset: str | None = None,
     cost: str | None = None,
+    rings: str | None = None,
 ) -> Constellation:
-    """The constellation of this name, such as "E8-24", "QAM-512" or "ScaledLeech-24".
+    """The constellation of this name, such as "E8-24", "QAM-512" or "APSK-16".
 
     The options can also stand in the name, as in "D4-13:indexing=feng".
 
@@ -47,15 +48,18 @@ def constellation(
         offset: "fixed" (the default), or "optimised" for the least power with up to 2^17 points.
         cost: what a trellis's transmitter minimises: "energy" (the default), "peak" for a
             radio's amplifier, or "steady" for a span of fiber.
+        rings: the DVB-S2 or DVB-S2X code whose points an APSK has, such as "140/180".
 
     >>> vc = constellation("Leech-144")
     >>> vc.dimension, vc.bits_per_point, constellation(generator=[[8, 0], [4, 4]]).name
     (24, 144, 'Custom-5:generator=[8 0;4 4]')
     """
-    options = {"generator": generator, "indexing": indexing, "offset": offset, "cost": cost}
+    options = dict(zip(KEYS, (indexing, offset, generator, cost, rings), strict=True))
     given = {key: value for key, value in options.items() if value is not None}
     if isinstance(name, Constellation):
-        return constellation(name.name, **given) if given else name
+        if not given:
+            return name
+        name = name.recipe.base if "rings" in given else name.name
     fields, keys = split_keys(name, "constellation", KEYS)
     if len(fields) > 1:
         raise ValueError(f"{name!r} looks like a scheme; the constellation is only {fields[0]!r}")
@@ -67,15 +71,15 @@ def constellation(
 
 
 def usual_spelling(base: str) -> str:
-    """A name's first field in lower case, with QAM spelt in our one way.
+    """A name's first field in lower case, with QAM, APSK and PSK spelt in our one way.
 
-    >>> [usual_spelling(name) for name in ("QPSK", "64qam", "16-QAM", "QAM 256", "E8-24")]
-    ['qam-4', 'qam-64', 'qam-16', 'qam-256', 'e8-24']
+    >>> [usual_spelling(name) for name in ("QPSK", "64qam", "16-QAM", "QAM 256", "8PSK", "E8-24")]
+    ['qam-4', 'qam-64', 'qam-16', 'qam-256', 'psk-8', 'e8-24']
     """
     word = squeezed(base, "constellation")
     if word == "qpsk":
         return "qam-4"
-    return re.sub(r"^([0-9]+)[-_]?qam$|^qam_?([0-9]+)$", r"qam-\1\2", word)
+    return re.sub(r"^([0-9]+)[-_]?(qam|a?psk)$|^(qam|a?psk)_?([0-9]+)$", r"\2\3-\1\4", word)
 
 
 def from_parts(base: str, keys: Mapping[str, Any]) -> Constellation:
@@ -93,6 +97,11 @@ def from_parts(base: str, keys: Mapping[str, Any]) -> Constellation:
             f"{base}: only a trellis has a cost to choose; remove it, or take one such as "
             f"Trellis256-8:cost={recipe.cost}"
         )
+    if word.startswith("apsk-"):
+        rings = squeezed(keys.get("rings", ""), "code") or apsk.codes_of(word.upper())[0]
+        recipe = dataclasses.replace(recipe, rings=rings)
+    elif "rings" in keys:
+        raise ValueError(f"{base}: only APSK has rings to choose; remove rings=")
     if (word.partition("-")[0] == "custom") != ("generator" in keys):
         raise ValueError(
             f"{base!r}: name a constellation such as E8-24, or give a generator matrix "
@@ -103,7 +112,7 @@ def from_parts(base: str, keys: Mapping[str, Any]) -> Constellation:
         text = matrix.spelled(matrix.generator_matrix(source))
         file = str(source) if matrix.is_path(source) else ""
         recipe = dataclasses.replace(recipe, generator=text, generator_file=file)
-    elif not re.fullmatch(r"(qam|tdhq-[0-9]{1,9}|trellis[0-9]{1,9})-[0-9]{1,9}", word):
+    elif not re.fullmatch(r"(qam|a?psk|tdhq-[0-9]{1,9}|trellis[0-9]{1,9})-[0-9]{1,9}", word):
         match = re.fullmatch(r"(?:scaled)?([a-z][a-z0-9]*)-[0-9]{1,9}", word)
         if not match or not lattices.is_family(match[1]):
             raise unknown("constellation", base, PRESETS + OTHERS)
@@ -115,10 +124,13 @@ def build(recipe: ConstellationRecipe) -> Constellation:
     """The same object for the same recipe, as long as it is among the latest."""
     family, _, size = recipe.base.lower().partition("-")
     if family in ("qam", "tdhq"):
-        if recipe.keys:
-            raise ValueError(f"QAM has no {recipe.keys[1:].partition('=')[0]} to choose; remove it")
+        _refuse_keys("QAM", recipe)
         parts = [_qam(order) for order in sorted(map(int, size.split("-")))]
         return parts[0] if family == "qam" else TimeHybridQam(*parts)
+    if family in apsk.FAMILIES:
+        name = recipe.base.upper()
+        _refuse_keys(name, dataclasses.replace(recipe, rings=""))
+        return apsk.apsk(dataclasses.replace(recipe, base=name))
     if family.startswith("trellis"):
         return _trellis(recipe, int(family.removeprefix("trellis")), int(size))
     if family.startswith("scaled"):
@@ -138,6 +150,11 @@ def build(recipe: ConstellationRecipe) -> Constellation:
     return VoronoiConstellation(
         dataclasses.replace(recipe, base=f"{base.name}-{bits}"), sizes[bits]
     )
+
+
+def _refuse_keys(name: str, recipe: ConstellationRecipe) -> None:
+    if recipe.keys:
+        raise ValueError(f"{name} has no {recipe.keys[1:].partition('=')[0]} to choose; remove it")
 
 
 @functools.cache
@@ -166,8 +183,7 @@ def _scaled(recipe: ConstellationRecipe, coding: lattices.Lattice, bits: int) ->
 
 def _trellis(recipe: ConstellationRecipe, states: int, size: int) -> Constellation:
     name = f"Trellis{states}-{size}"
-    if others := dataclasses.replace(recipe, cost="energy").keys:
-        raise ValueError(f"{name} has no {others[1:].partition('=')[0]} to choose; remove it")
+    _refuse_keys(name, dataclasses.replace(recipe, cost="energy"))
     if states not in trellis.CHECKS:
         raise ValueError(f"{name}: a trellis has {listed(map(str, trellis.CHECKS), 'or')} states")
     if size not in trellis.SIZES:

@@ -48,6 +48,8 @@ class InformationRates:
 
 
 def is_on_grid(points: Constellation) -> bool:
+    if not points.has_lattice:
+        return False
     generator = points.coding_lattice.generator
     return np.array_equal(generator, np.eye(len(generator)))
 

@@ -10,6 +10,7 @@ from .. import constellations
 from ..channels.awgn import seeded
 from ..constellations import Constellation
 from ..constellations.demappers.enumeration import bits_of
+from ..constellations.families.point_list import PointList
 from ..constellations.families.viterbi import ShapingCode
 from ..lattices import Lattice
 from ..support.arrays import Floats, Symbols, noise_power
@@ -19,6 +20,7 @@ from .shaping import searched_moment, second_moment
 _BATCHES = 16
 _BATCH_COORDINATES = 2**17
 _MOST_LISTED_PAIRS = 2**21
+_ROUNDING = 1e-5  # Of squared distances between listed points, beside their size.
 _TRELLIS_SYMBOLS = 45  # From one probe for the peak to the next.
 
 
@@ -39,7 +41,8 @@ def merit(
         neighbours: the mean number at distance d. A trellis with a `cost` has none to give.
         gray_penalty: the mean number of bits in which such a pair differs.
         symbol_error_rate, bit_error_rate: with `snr_db`, the nearest-neighbour estimates. The
-            first counts whole points, as the papers do.
+            first counts whole points, as the papers do. For APSK they count every adjacent point,
+            each at its own distance.
 
     >>> merit("QAM-16")["neighbours"]
     Estimate(value=3.0, standard_error=0.0)
@@ -47,8 +50,13 @@ def merit(
     points = constellations.constellation(constellation)
     generator = seeded(seed)
     m = points.bits_per_point
-    coding = points.coding_lattice.form
     noise = None if snr_db is None else noise_power(snr_db)
+    if isinstance(points, PointList):
+        points.labeling(labeling)  # Refuses any but its own.
+        return {
+            key: Estimate(float(value), 0.0) for key, value in _list_merit(points, noise).items()
+        }
+    coding = points.coding_lattice.form
     assert coding.least_norm and coding.kissing_number
     steps = _shortest_vectors(points.coding_lattice, generator) * points.spacing
     is_listed = len(steps) == coding.kissing_number and 2**m * len(steps) <= _MOST_LISTED_PAIRS
@@ -83,6 +91,32 @@ def merit(
         del figures["neighbours"]  # No set of points is the constellation's own.
         return {**_moment_merit(*searched_moment(points, seed)), **figures}
     return figures if points.shaping is None else {**lattice_merit(points.shaping, seed), **figures}
+
+
+def _list_merit(points: PointList, noise: float | None) -> dict[str, float]:
+    squares = points.squared_distances
+    m = points.bits_per_point
+    labels = bits_of(np.arange(2**m), m)
+    flips = (labels[:, None] != labels).sum(axis=2)
+    is_nearest = squares < squares.min() * (1 + _ROUNDING)
+    efficiency_db, gain_db = power_efficiency_db(points)
+    figures = {
+        "power_efficiency_db": efficiency_db,
+        "gain_over_pam_db": gain_db,
+        "peak_to_average_db": 10 * math.log10(_peak(_coordinates(points.points, 2))),
+        "neighbours": is_nearest.sum() / 2**m,
+        "gray_penalty": flips[is_nearest].mean(),
+    }
+    if noise is None:
+        return figures
+    # Two points are adjacent if no third is as near to their midpoint as they are.
+    detours = np.array([(row[:, None] + squares).min(axis=0) for row in squares])
+    is_adjacent = detours > squares * (1 + _ROUNDING)
+    crossings = np.vectorize(math.erfc)(np.sqrt(squares[is_adjacent] / (4 * noise))) / 2 / 2**m
+    return figures | {
+        "symbol_error_rate": crossings.sum(),
+        "bit_error_rate": crossings @ flips[is_adjacent] / m,
+    }
 
 
 def _probed(
@@ -120,7 +154,8 @@ def _probed(
 
 def power_efficiency_db(points: Constellation) -> tuple[float, float]:
     """The asymptotic power efficiency, and its gain over PAM with as many bits per symbol."""
-    squared_distance = (points.coding_lattice.form.least_norm or 0) * points.spacing**2
+    least_norm = points.coding_lattice.form.least_norm if points.has_lattice else 1
+    squared_distance = (least_norm or 0) * points.spacing**2
     per_symbol = 2 * points.bits_per_point / points.dimension
     efficiency = squared_distance * per_symbol / 4
     of_pam = 1.5 * per_symbol / (2**per_symbol - 1)

@@ -81,6 +81,8 @@ class MultilevelScheme(Scheme):
     @functools.cached_property
     def grid(self) -> Grid | None:
         """Levels that carry no data are the same in every frame, and so make the grid coarser."""
+        if not self.constellation.has_lattice:
+            return None
         fixed = list(itertools.takewhile(lambda level: not level.info_bits, self.levels))
         name = LabelingName.parse(self.labeling_name)
         finest = super().grid

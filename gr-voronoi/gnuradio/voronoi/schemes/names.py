@@ -18,6 +18,7 @@ from ..codes.ldpc.nr import is_nr_name
 from ..codes.ldpc.sparse_code import SparseCode
 from ..codes.matchers.sphere import LONGEST_BLOCK, SHORTEST_BLOCK
 from ..constellations import Constellation
+from ..constellations.families import apsk
 from ..constellations.families.qam import ORDERS, SquareQam
 from ..constellations.labelings.labeling import LabelingName
 from ..constellations.labelings.partition import chain
@@ -39,6 +40,7 @@ OTHERS = (
     "Trellis256-12:hybrid",
     "Trellis256-12:hybrid:1/4,9/10",
     *menus.PAS_SCHEMES,
+    *menus.APSK_SCHEMES,
 )
 
 # Default codes by label bits per symbol: Table V of Li et al., "Coded Modulation Schemes for
@@ -68,9 +70,9 @@ _KINDS_OF_KEY = {
 def scheme(name: str | Scheme) -> Scheme:
     """The scheme of this name, such as "E8-24:hybrid", "Leech-144:bicm:9/10" or "E8-48:sp:0,0,4/5".
 
-    The name of a mode, such as "radio-7", stands for a full name; see `modes`. QAM with no
-    kind, as in "qpsk" or "64qam", is "bicm". "radio-7:bytes=1516" is the coding that the mode has
-    in a fitted frame of so many bytes.
+    The name of a mode, such as "radio-7", stands for a full name; see `modes`. QAM or APSK with
+    no kind, as in "qpsk" or "16apsk", is "bicm". APSK takes the rings that go with its code.
+    "radio-7:bytes=1516" is the coding that the mode has in a fitted frame of so many bytes.
 
     The kinds are "uncoded", "bicm", "hybrid", "sp" and "pas". The last three take a code for each
     level; in "hybrid" and "sp", 0 sends no data and 1 uses no code. Case and spaces do not matter,
@@ -95,7 +97,7 @@ def scheme(name: str | Scheme) -> Scheme:
     fields, keys = split_keys(name, "scheme", _KEYS, KINDS)
     if len(fields) == 1:
         refuse_misspelt_mode(fields[0])
-        if usual_spelling(fields[0]).startswith("qam-"):
+        if usual_spelling(fields[0]).startswith(("qam-", "apsk-", "psk-")):
             fields.append("bicm")
     recipe = _recipe(name, fields[0], fields[1:], keys)
     if "parity" in keys:
@@ -131,10 +133,25 @@ def _recipe(name: str, first: str, fields: list[str], keys: dict[str, str]) -> R
         words += [keys["code"]] if is_one_file else keys["code"].split(",")
     if kind == "pas":
         return _pas_recipe(name, points, [_code(word.strip()) for word in words], keys)
+    if kind in ("hybrid", "sp") and not points.has_lattice:
+        raise ValueError(
+            f"{name}: {points.recipe.base} lies on no lattice, so its labels have no levels; "
+            f"take {points.recipe.base}:bicm, or QAM"
+        )
     if not words and kind != "uncoded" and keys.get("p", "1") == "1":
         words = _default_codes(points, kind).split(",")
     labeling = _labeling_name(name, points, kind, keys, len(words))
+    if points.recipe.rings and words and "rings" not in keys:
+        points = _with_rings_for(points, words[0].strip())
     return Recipe(points.recipe, kind, labeling, tuple(_code(word.strip()) for word in words))
+
+
+def _with_rings_for(points: Constellation, word: str) -> Constellation:
+    if _code(word) in ("0", "1"):
+        return points
+    code = ldpc_code(word)
+    rings = apsk.rings_for(points.recipe.base, code.name, code.k / code.n)
+    return constellations.constellation(points, rings=rings)
 
 
 def has_kind(name: str) -> bool:
@@ -159,13 +176,13 @@ def what_is_named(name: str) -> Literal["scheme", "constellation", "code", "latt
         return "code"
     if is_nr_name(squeezed(name, "name")):
         return "code"
-    has_size = re.search(r"\W|qam|trellis", squeezed(name, "name"))
+    has_size = re.search(r"\W|qam|psk|trellis", squeezed(name, "name"))
     return "constellation" if has_size else "lattice"
 
 
 def _is_built_in(name: str) -> bool:
     family = name.partition("-")[0].lower()
-    if re.fullmatch("qam|tdhq|trellis[0-9]+", family):
+    if re.fullmatch("qam|a?psk|tdhq|trellis[0-9]+", family):
         return True
     return lattices.is_family(family.removeprefix("scaled"))
 
@@ -205,6 +222,8 @@ def _labeling_name(
 
 
 def _default_codes(points: Constellation, kind: str) -> str:
+    if points.recipe.base.partition("-")[0].lower() in apsk.FAMILIES:
+        return points.recipe.rings or apsk.codes_of(points.recipe.base)[0]
     if kind == "sp":
         chain(points.chain_dimension)  # Refuses a dimension that has none.
     table = _DEFAULT_CODES[f"sp{points.chain_dimension}" if kind == "sp" else kind]

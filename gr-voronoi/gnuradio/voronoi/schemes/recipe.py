@@ -65,7 +65,10 @@ class Recipe:
             fields.append("parity=interleaved")
         if self.outer:
             fields.append(f"outer={self.outer}")
-        return ":".join(fields) + self.constellation.keys
+        points = self.constellation
+        if self.codes == (points.rings,):  # A code implies its own rings.
+            points = dataclasses.replace(points, rings="")
+        return ":".join(fields) + points.keys
 
     @property
     def fingerprint(self) -> str:

@@ -19,17 +19,17 @@ import numpy as np
 
 from ...support import simd
 from ...support.arrays import Array, Integers, Llrs, Singles
-from ...support.elementary import exp, log
+from ...support.elementary import log
 from ...support.jit import inlined, kernel
 from ...support.tiles import aligned
 from .enumeration import LARGEST_LLR, REACH
 from .received import LARGEST_RECEIVED
+from .weights import TINY, either, weight_of
 
 _LANES = simd.LANES[32]
 _RUN = 256  # Symbols worked on at a time.
 # Whether the columns, and whether the rows, are the outer ones.
 _RECTANGLES = ((False, False), (True, False), (False, True))
-_TINY = 1e-30  # Far below the weight at which an LLR is limited, and safe to divide by.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -107,16 +107,6 @@ def nearest_places(
 
 
 @inlined
-def _weight(cost: Any) -> Any:
-    return simd.where_less(cost, REACH, exp(0.0 - simd.minimum(cost, REACH)), 0.0)
-
-
-@inlined
-def _either(a: Any, b: Any, max_log: bool) -> Any:
-    return simd.maximum(a, b) if max_log else a + b
-
-
-@inlined
 def _weigh_stretch(
     axis: Any, best: Any, start: Any, count: int, weights: Singles, slot: int
 ) -> None:
@@ -129,8 +119,8 @@ def _weigh_stretch(
         step = first
         while step < count:
             at = start + np.float32(step)
-            weight = _weight((best - at) * ((x - at) + past_best) * sharpness)
-            total = _either(total, weight, max_log)
+            weight = weight_of((best - at) * ((x - at) + past_best) * sharpness)
+            total = either(total, weight, max_log)
             step += period
         simd.store(weights, (slot + first) * _LANES, total)
 
@@ -172,11 +162,11 @@ def _weigh_axis(axis: Any, side: int, window: int, weights: Singles, slot: int) 
 def _likelihood(
     sums: Singles, factors: Integers, bit: int, value: int, scales: Any, max_log: bool
 ) -> Any:
-    total = simd.filled(scales[0], _TINY)
+    total = simd.filled(scales[0], TINY)
     for rectangle in range(3):
         columns = simd.load(sums, factors[bit, value, rectangle, 0] * _LANES)
         rows = simd.load(sums, factors[bit, value, rectangle, 1] * _LANES)
-        total = _either(total, columns * rows * scales[rectangle], max_log)
+        total = either(total, columns * rows * scales[rectangle], max_log)
     return total
 
 
@@ -261,12 +251,12 @@ def cross_llrs(
             y_inner, y_outer = _weigh_axis(along_y, side, window, weights, side)
             middle, wide, tall = x_inner + y_inner, x_outer + y_inner, x_inner + y_outer
             least = simd.minimum(middle, simd.minimum(wide, tall))
-            scales = _weight(middle - least), _weight(wide - least), _weight(tall - least)
+            scales = weight_of(middle - least), weight_of(wide - least), weight_of(tall - least)
             for number in range(len(starts) - 1):
                 total = simd.filled(sharpness, 0.0)
                 for entry in range(starts[number], starts[number + 1]):
                     weight = simd.load(weights, places[np.uint32(entry)] * _LANES)
-                    total = _either(total, weight, max_log)
+                    total = either(total, weight, max_log)
                 simd.store(sums, number * _LANES, total)
             for bit in range(width):
                 ones = _likelihood(sums, factors, bit, 1, scales, max_log)

@@ -24,7 +24,7 @@ REACH = 40.0
 LARGEST_LLR = 30.0
 _LANES = simd.LANES[32]
 # At unit power, a coordinate beyond this is taken for a fault and erased.
-_LARGEST_RECEIVED = 1e4
+LARGEST_COORDINATE = 1e4
 
 
 def detecting(labeling: Labeling, detection: Detection) -> Labeling:
@@ -176,7 +176,7 @@ def _search_list(
         noise_power = noise_powers[point]
         is_erased = noise_power == np.inf
         for i in range(len(table)):
-            is_erased |= not abs(points[point, i]) < _LARGEST_RECEIVED
+            is_erased |= not abs(points[point, i]) < LARGEST_COORDINATE
         if is_erased:
             continue
         smallest = simd.filled(simd.load(lanes, 0), np.inf)

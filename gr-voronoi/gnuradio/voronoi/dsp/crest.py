@@ -30,6 +30,7 @@ from .sums import dot, energy, squared_distance
 
 # How far the power in the next channel must lie below that in the signal's own.
 MASK_DB = 45.0
+NONE_KNOWN = np.empty(0, np.intp)
 
 
 class _Effort(NamedTuple):
@@ -55,19 +56,24 @@ class _Effort(NamedTuple):
 
 
 _EFFORTS = {
-    "fast": _Effort(spans=1.5, sweeps=3, taper=0.35, spill=0.026, spare=1900, fall=1.22),
+    "fast": _Effort(spans=1.5, sweeps=3, taper=0.35, spill=0.022, spare=1900, fall=1.22),
     "best": _Effort(spans=8, sweeps=40, taper=0.12, spill=-0.003, spare=4400, fall=1.05),
 }
 _MOST_SWEEPS = 50
 # The hard clip may take this share of the energy. A part of it falls in each next channel.
-_CLIPPED_SHARE = 2.9 * 10 ** (-MASK_DB / 10)
+# Most sample rates under 4 a symbol alias more of it there, or into the signal.
+_CLIPPED_SHARE, _ALIASED_SHARE = (factor * 10 ** (-MASK_DB / 10) for factor in (2.1, 1.1))
+# No more of a peak is left for it, or a rare high one would spoil its symbol.
+_MOST_LEFT = 0.5
 _SLACK = 1.08
 # A cut lowers the gain, and so the limit beside the symbols, which then calls for a deeper cut.
 # These steps allow for that.
 _GAIN_STEP, _LEAST_GAIN = 2.2, 0.5
-# By roll-off, the least limit in dB within which a run of QPSK symbols can stay exact.
+# By roll-off, as measured on random QPSK.
 _EXACT_RUNS_DB = {0.01: 5.5, 0.05: 4.4, 0.1: 3.7, 0.2: 2.8, 0.35: 2.3}
-_RUN_SPARE = 300.0
+# The room's weight within a run of known symbols; and the cut below which it grows no more, as
+# the pulse's tails would leak.
+_RUN_SPARE, _SHALLOW_CUT = 300.0, 6.0
 
 
 def checked_peaks(peaks: str) -> str:
@@ -104,22 +110,38 @@ class CrestReducer:
     Attributes:
         peaks: "fast" or "best".
         on_rails: the limit bounds I and Q each, and not the envelope.
+        is_aliased: the clip will be at a sample rate that folds more of it into the channels.
     """
 
     peaks: str
     roll_off: float
     on_rails: bool
+    is_aliased: bool = False
 
     @property
     def reach(self) -> int:
         """The symbols to each side of a peak that its cancelling changes."""
         return 2 * math.ceil(_EFFORTS[self.peaks].spans * half_span(self.roll_off) / 2)
 
+    @property
+    def exact_run_db(self) -> float:
+        """The least limit within which a run of known QPSK symbols stays undistorted."""
+        return float(np.interp(self.roll_off, list(_EXACT_RUNS_DB), list(_EXACT_RUNS_DB.values())))
+
+    def errors(self, symbols: Symbols, limit: float) -> Symbols:
+        """What reducing and clipping to this limit add to each symbol."""
+        wave = self._waveform(symbols)
+        sent = wave + self.reduction(symbols, NONE_KNOWN, limit).correction
+        added = clipped(sent, np.float32(limit), self.on_rails, sent) - wave
+        matched = resampler(OVERSAMPLING, self.roll_off)
+        padded, start = np.pad(added, matched.reach), matched.reach + OVERSAMPLING * self.reach
+        errors: Symbols = matched.at(padded[None], [start], OVERSAMPLING, len(symbols))[0, 0]
+        return errors
+
     def reduction(self, symbols: Symbols, known: Array, limit: float) -> Reduction:
         """For flat symbols between silences, whose gain it keeps. `known` are rising places."""
         wave, places = self._waveform(symbols), OVERSAMPLING * (known + self.reach)
-        least_db = np.interp(self.roll_off, list(_EXACT_RUNS_DB), list(_EXACT_RUNS_DB.values()))
-        keeps_runs = bool(20 * math.log10(limit) >= least_db)
+        keeps_runs = 20 * math.log10(limit) >= self.exact_run_db
         found = self._swept(wave, places, limit, keeps_runs)
         if keeps_runs and not found.meets_mask:  # An unlucky run may need more than that.
             return self._swept(wave, places, limit, keeps_runs=False)
@@ -133,7 +155,9 @@ class CrestReducer:
         def after_clip(gain: float) -> tuple[float, float]:
             """The energy cut off over that allowed, and how far the gain is from this one."""
             clipped(reduced, np.float32(limit * gain), self.on_rails, cut)
-            allowed = _CLIPPED_SHARE * total * gain**2
+            allowed = (_ALIASED_SHARE if self.is_aliased else _CLIPPED_SHARE) * total
+            # The power is gain² of that. Deep cuts also bulge between the samples, so again.
+            allowed *= gain**4
             return squared_distance(reduced, cut) / allowed, _real_dot(cut, wave) / total - gain
 
         excess, miss = after_clip(1.0)
@@ -142,13 +166,15 @@ class CrestReducer:
         gain, step = max(1 + _GAIN_STEP * miss, _LEAST_GAIN), _GAIN_STEP
         excess, miss = after_clip(gain)[0], 0.0
         signal, spare, own = _pulses(self)
-        weights = np.array([effort.spare / max(excess, 1) ** effort.fall, _RUN_SPARE], np.float32)
+        weights = np.array(
+            [effort.spare / max(excess, _SHALLOW_CUT) ** effort.fall, _RUN_SPARE], np.float32
+        )
         pulses = signal + weights[:, None, None] * spare
         kinds, groups = peak_sweeps.surroundings(known, len(wave), keeps_runs)
         left = 1.0  # The share of each peak that is left for the hard clip.
         for sweep in range(1, _MOST_SWEEPS + 1):
             gain = max(gain + step * miss, _LEAST_GAIN)
-            left = min(left / math.sqrt(excess + 1e-9), 1.0)
+            left = min(left / math.sqrt(excess + 1e-9), _MOST_LEFT)
             levels = np.float32(limit * gain), np.float32(1 - left), np.float32(gain)
             peak_sweeps.sweep(
                 reduced, sizes, wave, kinds, groups, pulses, own, *levels, self.on_rails

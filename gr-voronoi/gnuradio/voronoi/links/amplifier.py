@@ -10,7 +10,7 @@ import numpy as np
 from ..channels.awgn import with_noise
 from ..channels.devices import Amplifier, Converter
 from ..constellations.mapper import NOMINAL_ROLL_OFF, SearchOptions, checked_limit
-from ..dsp.crest import CrestReducer, checked_peaks, next_channel_db
+from ..dsp.crest import NONE_KNOWN, CrestReducer, checked_peaks, next_channel_db
 from ..dsp.peak_sweeps import OVERSAMPLING, clipped
 from ..dsp.periodic import isolated_waveform, matched_symbols
 from ..dsp.pulse import checked_roll_off
@@ -20,7 +20,6 @@ from ..support.units import checked_number
 from .link import Delivery, Link, Source, usable_noise
 
 _CONVERTER_SAMPLES_PER_SYMBOL = 2
-_NONE_KNOWN = np.empty(0, np.intp)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -110,7 +109,7 @@ class AmplifierLink(Link):
         samples = isolated_waveform(symbols, self.roll_off, OVERSAMPLING)
         if self.peaks != "off":
             reducer = CrestReducer(self.peaks, self.roll_off, self._on_rails)
-            correction = reducer.reduction(symbols, _NONE_KNOWN, self._full_scale).correction
+            correction = reducer.reduction(symbols, NONE_KNOWN, self._full_scale).correction
             places = np.arange(len(correction)) - OVERSAMPLING * reducer.reach
             np.add.at(samples, places % len(samples), correction)  # The waveform is periodic.
         return samples

@@ -110,6 +110,20 @@ parameters:
     default: 'None'
     # Never 'all': that would rebuild the dialog while a scheme is typed, and lose the text.
     hide: ${ 'part' if backoff_of_mode == 'own' and str(scheme_menu or scheme).strip().lower().startswith(('radio', 'span', 'linear')) else 'none' }
+-   id: peaks
+    label: Crest Reduction
+    dtype: enum
+    default: 'own'
+    options: ['own', 'fast', 'best', 'off']
+    option_labels: [The scheme's own, Fast, Best, 'Off']
+    hide: ${ 'part' if peaks == 'own' else 'none' }
+-   id: limit
+    label: Full Scale Bounds
+    dtype: enum
+    default: 'envelope'
+    options: ['envelope', 'rails']
+    option_labels: [The envelope, I and Q each]
+    hide: ${ 'part' if limit == 'envelope' else 'none' }
 -   id: pilot_spacing
     label: Pilot Spacing
     dtype: int
@@ -193,6 +207,7 @@ asserts:
 - ${ voronoi._is_valid.modem_scheme(scheme_menu or scheme) }
 - ${ voronoi._is_valid.samples_per_symbol_and_roll_off(samples_per_symbol, roll_off) }
 - ${ voronoi._is_valid.backoff_db(backoff_db) }
+- ${ voronoi._is_valid.limit_and_carrier(limit, carrier) }
 - ${ voronoi._is_valid.pilot_spacing(pilot_spacing) }
 - ${ voronoi._is_valid.training(training) }
 - ${ voronoi._is_valid.timeout(timeout) }
@@ -208,7 +223,7 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.transmitter(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme }, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, backoff_db=${ None if backoff_of_mode == 'own' and (str(scheme_menu) or str(scheme())).strip().lower().startswith(('radio', 'span', 'linear')) else backoff_db }, pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate}, training=${training})
+    make: voronoi.transmitter(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme }, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, backoff_db=${ None if backoff_of_mode == 'own' and (str(scheme_menu) or str(scheme())).strip().lower().startswith(('radio', 'span', 'linear')) else backoff_db }, pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate}, training=${training}, peaks=${ None if peaks == 'own' else repr(str(peaks)) }, limit='${limit}')
     callbacks:
     - set_scheme(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme })
 
@@ -232,7 +247,9 @@ documentation: |-
     - Roll-off: of the root-raised-cosine pulse, from 0.01 to 1.
     - Mode: Burst tags each frame with tx_sob and tx_eob, which gr-uhd honours, and sends nothing between frames. Continuous sends idle frames while there are no data, so a radio or a throttle must set its pace. It ends with 65536 zeros, so that a sound card plays the last frame.
     - Back-off of a Mode: a mode such as radio-7 has its own, which suits its peaks in both kinds of frame.
-    - Back-off: how far the RMS of I and of Q lies below full scale. None is the scheme's own, at which clipping loses no frame. A number is ignored where a mode takes its own.
+    - Back-off: how far the RMS of I and of Q lies below full scale. None is the scheme's own, at which it loses no frame. A number is ignored where a mode takes its own.
+    - Crest Reduction: keeps the peaks within full scale and the next channel 45 dB down, so that less back-off is needed. The scheme's own is Fast for a radio mode, and Off for any other. Best gains up to 0.2 dB more, and takes ten times as long.
+    - Full Scale Bounds: the envelope for an amplifier, or I and Q each for a converter with no amplifier behind it.
     - Pilot Spacing: one symbol in 8, 16, 32, 64 or 128 is a pilot. Take fewer for strong phase noise.
     - Training Symbols: known symbols before each burst, or once before a continuous stream, so that the receiver can learn long echoes. 0, or 1024 to 16384; fewer are rounded up.
     - Time-out: how long data wait for their frame to fill, in burst mode.

@@ -150,6 +150,9 @@ PLAINLY_RIGHT: dict[str, Rule] = {
     "calibration": _each(_among(""), _anything, _anything, _anything),
     "samples_per_symbol_and_roll_off": _each(_real(2, 64), _real(0.05, 0.9)),
     "carrier_in_band": _carrier_in_band,
+    "limit_and_carrier": _either(
+        _each(_among("envelope"), _anything), _each(_anything, _among(0, 0.0))
+    ),
     "sample_rate": _real(1, 1e12),
     "pilot_spacing": _among(8, 16, 32, 64, 128),
     "backoff_db": _either(_none, _real(3, 30)),

@@ -13,6 +13,7 @@ from ..modem.formats.training import checked_training
 from ..modem.rx.settings import checked_taps
 from ..modem.transport.adaptation import checked_margin_db, modes_between
 from ..modem.transport.payload import LARGEST_BACKLOG
+from ..modem.tx.backoff import check_limit
 from ..modem.tx.frame_choice import checked_frames
 from ..modem.tx.pulse_shaper import checked_backoff_db
 from ..modem.waveform import Waveform
@@ -104,6 +105,7 @@ GRC_CHECKS: dict[str, Callable[..., object]] = {
     "mode_and_length_tag": is_continuous,
     "burst_multiple": checked_burst_multiple,
     "carrier_in_band": waveform_of,
+    "limit_and_carrier": lambda limit, carrier: check_limit(limit, has_carrier=bool(carrier)),
     "calibration": lambda path, ratio, roll_off, rate: (
         path and calibration_for(path, Waveform(ratio, roll_off), rate)
     ),

@@ -48,7 +48,7 @@ class transmitter(Block):
         mode: "burst" tags each frame with `tx_sob` and `tx_eob` and is silent between them.
             "continuous" sends idle frames while there are no data, and ends with 65536 zeros.
         backoff_db: of the RMS of I and of Q below full scale. By default each scheme takes its
-            own, at which clipping loses no frame. The tag `backoff_db` marks each change.
+            own, at which it loses no frame. The tag `backoff_db` marks each change.
         timeout: the seconds that data wait for their frame to fill.
         length_tag: if not empty, the key of a tag that gives each burst's length in samples.
         burst_multiple: zeros fill each burst up to a multiple of this many samples, for a radio
@@ -65,9 +65,13 @@ class transmitter(Block):
             signal, for a sound card.
         training: known symbols before each burst, or once before a continuous stream, for long
             echoes: 0, or 1024 to 16384. Fewer are rounded up.
+        peaks: crest-factor reduction to full scale: "fast", "best" or "off". By default it is
+            "fast" for a radio mode, and "off" for other schemes.
+        limit: what full scale bounds: the "envelope", or with "rails" I and Q each.
 
     Attributes:
-        clipped: how many values of I or Q were cut off at ±127/128.
+        clipped: how many values of I or Q were cut off at ±127/128, other than as crest
+            reduction planned.
         frames: how many were sent, idle ones aside.
         dropped_pdus: for which the backlog had no room, or which waited when the flowgraph stopped.
     """
@@ -94,6 +98,8 @@ class transmitter(Block):
         carrier: float = 0.0,
         sample_rate: float = 1.0,
         training: int = 0,
+        peaks: str | None = None,
+        limit: str = "envelope",
     ) -> None:
         as_pdus = takes_pdus(data)
         bursts = BurstRules(
@@ -115,6 +121,8 @@ class transmitter(Block):
             frames=frames,
             content="pdus" if as_pdus else "bytes",
             training=training,
+            peaks=peaks,
+            limit=limit,
         )
         self._transmitter.rehearse()
         outbox = Outbox(as_pdus=as_pdus, backlog_bytes=checked_backlog_bytes(backlog_bytes))

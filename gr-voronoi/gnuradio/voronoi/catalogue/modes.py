@@ -31,6 +31,7 @@ class ModeInfo:
         peak_db: the power that is exceeded one time in 10000, over the mean.
         kurtosis: of the symbols: the mean of |x|⁴ over the squared mean of |x|².
         backoff_db: the transmitter's default, of the RMS of I and of Q below full scale.
+        unreduced_backoff_db: the same with `peaks="off"`. It differs only for a `radio` mode.
     """
 
     name: str
@@ -42,6 +43,7 @@ class ModeInfo:
     peak_db: float
     kurtosis: float
     backoff_db: float
+    unreduced_backoff_db: float
 
     @property
     def purpose(self) -> str:

@@ -60,6 +60,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the RMS of I and of Q below full scale (default: the scheme's own)",
     )
     parser.add_argument(
+        "--peaks",
+        metavar="HOW",
+        help="crest-factor reduction to full scale: fast, best or off (default: fast for a radio "
+        "mode; off for other schemes and for random data)",
+    )
+    parser.add_argument(
+        "--limit",
+        default="envelope",
+        metavar="WHAT",
+        help="what full scale bounds: envelope, or rails for I and Q each (default: %(default)s)",
+    )
+    parser.add_argument(
         "--pilot-spacing", type=int, default=64, metavar="N", help="8 to 128 (default: %(default)s)"
     )
     parser.add_argument(
@@ -133,6 +145,8 @@ def run(arguments: argparse.Namespace) -> Report:
             frames=arguments.frames,
             content="pattern" if random or is_loop else "bytes",
             training=arguments.training,
+            peaks=random.peaks(arguments.peaks) if random else arguments.peaks,
+            limit=arguments.limit,
         )
         pieces: Iterator[bytes] = iter(lambda: file.read(2**16), b"")
         if random:
@@ -168,6 +182,7 @@ def run(arguments: argparse.Namespace) -> Report:
         "frames": stream.frames,
         "samples": writer.length,
         "overhead": stream.overhead,
+        "peaks": transmitter.drive.reducer.peaks if transmitter.drive.reducer else "off",
         "clipped": transmitter.clipped,
         "clipping_loses_frames": transmitter.loses_frames,
     }
@@ -238,6 +253,7 @@ def _text(fields: dict[str, Any]) -> str:
         "sent": "{bytes} bytes in {frames} frames",
         "waveform": waveform,
         "overhead": "{overhead:.1%} of the symbols",
+        "level": "a back-off of {backoff_db:g} dB, with crest reduction {peaks}",
         "clipped": "{clipped} values of I or Q ({share:.1e})",
     }
     return table([[label, form.format(**fields, share=share)] for label, form in rows.items()])

@@ -68,7 +68,7 @@ _MOST_LEFT = 0.5
 _SLACK = 1.08
 # A cut lowers the gain, and so the limit beside the symbols, which then calls for a deeper cut.
 # These steps allow for that.
-_GAIN_STEP, _LEAST_GAIN = 2.2, 0.5
+_GAIN_STEP, _LEAST_GAIN, _TILT_STEP = 2.2, 0.5, 1.5
 # By roll-off, as measured on random QPSK.
 _EXACT_RUNS_DB = {0.01: 5.5, 0.05: 4.4, 0.1: 3.7, 0.2: 2.8, 0.35: 2.3}
 # The room's weight within a run of known symbols; and the cut below which it grows no more, as
@@ -171,6 +171,8 @@ class CrestReducer:
         )
         pulses = signal + weights[:, None, None] * spare
         kinds, groups = peak_sweeps.surroundings(known, len(wave), keeps_runs)
+        neighbours = np.roll(wave, OVERSAMPLING) + np.roll(wave, -OVERSAMPLING)
+        correlation = _real_dot(wave, neighbours)
         left = 1.0  # The share of each peak that is left for the hard clip.
         for sweep in range(1, _MOST_SWEEPS + 1):
             gain = max(gain + step * miss, _LEAST_GAIN)
@@ -185,6 +187,9 @@ class CrestReducer:
             is_settled = abs(miss) < 0.02 * (1 - gain) + 1e-3 or gain == _LEAST_GAIN
             if sweep >= effort.sweeps and excess < _SLACK and is_settled:
                 break
+            # The room takes more of the band's edges than of its middle, which would tilt it.
+            echo = _real_dot(cut, neighbours) - (gain + miss) * correlation
+            peak_sweeps.subtract(reduced, neighbours, np.float32(_TILT_STEP * echo / (2 * total)))
         reduced *= np.float32(1 / gain)
         reduced -= wave
         return Reduction(reduced, excess < _SLACK and gain > _LEAST_GAIN)

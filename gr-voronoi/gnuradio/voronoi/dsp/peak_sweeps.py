@@ -39,6 +39,13 @@ def clipped(samples: Symbols, bound: np.float32, on_rails: bool, out: Symbols) -
 
 
 @kernel
+def subtract(samples: Symbols, others: Symbols, factor: np.float32) -> None:
+    values, taken = samples.view(_F), others.view(_F)
+    for k in range(len(values)):
+        values[k] -= factor * taken[k]
+
+
+@kernel
 def surroundings(places: Array, count: int, keeps_runs: bool) -> tuple[Array, Array]:
     """Each sample's kind, and the first and last place of each group of known symbols to keep."""
     kinds, groups = np.zeros(count, np.uint8), np.empty((len(places), 2), np.int64)

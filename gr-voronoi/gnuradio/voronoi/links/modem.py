@@ -21,9 +21,9 @@ from ..modem.formats.training import MOST_TRAINING_SYMBOLS, checked_training, wi
 from ..modem.rx.receiver import Receiver
 from ..modem.rx.reports import Frame
 from ..modem.rx.scanner import DispersionSetting
-from ..modem.tx.backoff import scheme_backoff_db
+from ..modem.tx.backoff import PeakSettings
 from ..modem.tx.packers import FittedPacker, LongPacker, Packer
-from ..modem.tx.pulse_shaper import PulseShaper
+from ..modem.tx.pulse_shaper import Drive, PulseShaper
 from ..modem.waveform import Waveform
 from ..schemes import Scheme
 from ..schemes.fitted import FittedScheme, fitted_scheme_named, most_bytes
@@ -53,6 +53,8 @@ class ModemLink(Transceiver, Link):
             scheme is that of a fitted frame, such as radio-3:bytes=1516.
         packet_bytes: the one packet in each fitted frame; 1500 by default. It cannot be swept.
         training: known symbols before each block's first frame, as in `transmit`.
+        peaks, limit: the crest reduction, and what full scale bounds, as in `transmit`. A radio
+            mode has "fast" by default, and any other scheme "off".
     """
 
     snr_db: float | None = number(None, *SNR_LIMITS_DB)
@@ -62,6 +64,8 @@ class ModemLink(Transceiver, Link):
     frames: str | None = word(("long", "fitted"))
     packet_bytes: int | None = count(None, 1, 2**16)
     training: int = count(0, 0, MOST_TRAINING_SYMBOLS)
+    peaks: str | None = word(("fast", "best", "off"))
+    limit: str | None = word(("envelope", "rails"))
 
     @abc.abstractmethod
     def _waveforms(self) -> tuple[Waveform, Waveform]:
@@ -128,8 +132,9 @@ class ModemLink(Transceiver, Link):
 
     def carry(self, symbols: Symbols, source: Source, generator: np.random.Generator) -> Delivery:
         scheme = self._scheme(source)
+        drive = self._drive(scheme)
         if self.tx_backoff_db is None:
-            own = dataclasses.replace(self, tx_backoff_db=scheme_backoff_db(scheme, self.roll_off))
+            own = dataclasses.replace(self, tx_backoff_db=drive.backoff_db)
             return own.carry(symbols, scheme, generator)
         packer, plan = self._packer(scheme), self._plan(scheme)
         headers = [self._header(packer, scheme, number) for number in range(self.modem_frames)]
@@ -140,8 +145,10 @@ class ModemLink(Transceiver, Link):
             # The scale is pinned for one roll-off. More power at another must not pass for gain.
             snr_db -= max(10 * math.log10(np.mean(np.abs(payloads) ** 2, dtype=np.float64)), 0)
         at_transmitter, at_receiver = self._waveforms()
-        shaper, training = PulseShaper(at_transmitter, self.input_backoff_db), self._training()
-        sent = shaper.ending(with_training(np.hstack(frames), training))
+        shaper, training = PulseShaper(at_transmitter, drive), self._training()
+        starts = training + plan.symbols * np.arange(self.modem_frames)[:, None]
+        known = np.concatenate([np.arange(training), *(starts + plan.known_places)])
+        sent = shaper.ending(with_training(np.hstack(frames), training), known=known)
         channel = self.channel(snr_db, int(generator.integers(2**63)), probe=sent)
 
         def may_be_right(points: Symbols) -> bool:
@@ -169,12 +176,20 @@ class ModemLink(Transceiver, Link):
             )
         return source
 
+    def _drive(self, scheme: Scheme) -> Drive:
+        waveform, limit = self._waveforms()[0], self.limit or "envelope"
+        return PeakSettings(waveform, self.tx_backoff_db, self.peaks, limit).for_scheme(scheme)
+
     def _training(self) -> int:
         return checked_training(self.training, self._waveforms()[0].polarisations)
 
     def _packer(self, scheme: Scheme) -> Packer:
         waveform = self._waveforms()[0]
-        options = SearchOptions(roll_off=waveform.roll_off, polarisations=waveform.polarisations)
+        options = SearchOptions(
+            roll_off=waveform.roll_off,
+            polarisations=waveform.polarisations,
+            limit=self.limit or "envelope",
+        )
         if not isinstance(scheme, FittedScheme) or self.frames == "long":
             return LongPacker(scheme, self.pilot_spacing, options)
         if waveform.polarisations > 1:

@@ -1,1 +1,1 @@
-"""The transmitter's stages: framer, pulse shaper, predistortion and carrier."""
+"""The transmitter's stages: framer, pulse shaper, crest reduction, predistortion and carrier."""

@@ -43,6 +43,11 @@ class RandomData:
         checked_count(keys.get("frames", 1), "the number of frames", 1, _MOST_FRAMES)
         return cls(**keys)
 
+    @staticmethod
+    def peaks(asked: str | None) -> str:
+        """Labs measure and calibrate with them, so they are undistorted unless asked."""
+        return "off" if asked is None else asked
+
     def pieces(self, framer: Framer, waveform: Waveform, memory: int | None) -> Iterator[bytes]:
         """A frame's worth at a time. Unless told, as many frames as fit in the memory."""
         usual = (

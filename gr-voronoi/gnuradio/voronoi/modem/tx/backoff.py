@@ -1,38 +1,133 @@
-"""The transmitter's default back-off, at which clipping loses no frame."""
+"""The transmitter's default back-off and crest reduction, with which it loses no frame."""
 
 from __future__ import annotations
 
+import bisect
+import dataclasses
 import functools
 import math
 
 import numpy as np
 
-from ...catalogue.modes import mode_of_scheme, modes
+from ...catalogue.modes import ModeInfo, mode_of_scheme, modes
+from ...constellations.constellation import typical_bits
+from ...constellations.mapper import NOMINAL_ROLL_OFF, checked_limit
+from ...dsp.crest import CrestReducer, checked_peaks
+from ...dsp.peak_sweeps import OVERSAMPLING
 from ...dsp.pulse import half_span, pulse
 from ...schemes import Scheme
-from ...schemes.fitted import FittedScheme
+from ...schemes.fitted import FittedScheme, fitted_scheme
+from ...schemes.fitted_modes import fitted_mode
+from ..diagnosis.expectations import expectations
+from ..waveform import Waveform
 from .framer import Framer
-from .pulse_shaper import CLIP_LEVEL
+from .pulse_shaper import CLIP_LEVEL, Drive, checked_backoff_db
 
 LEAST_BACKOFF_DB = 12.0  # Of a scheme that is no mode.
 _STEP_DB = 0.5
 # A bound on the share of values that clipping moves too far. The true share is far smaller.
 _RISK = 1e-7
 _TYPICAL_SYMBOLS, _LEVELS = 2**14, 64
+_PACKET_BYTES = 1500
+
+USUAL_REDUCER = CrestReducer("fast", NOMINAL_ROLL_OFF, on_rails=False)
+# Crest reduction's distortion lies this far below the noise that a scheme bears. That costs 0.18 dB
+# of SNR, and is within 0.1 dB of the least saturated power.
+_DISTORTION_DB = 14.0
+_REDUCED_STEP_DB, _MOST_REDUCED_DB = 0.05, 16.0
+# The least limit over the symbols' RMS, by whether it is on the rails. A pilot has that RMS, and
+# below this its neighbours can no longer make room for it.
+_LEAST_LIMIT_DB = {False: 1.5, True: 0.5}
+# So much more back-off is worth a head with no distortion.
+_FOR_EXACT_HEAD_DB = 0.35
+# From a limit over the symbols' RMS to a back-off of I and of Q.
+_LIMIT_TO_BACKOFF_DB = 20 * math.log10(math.sqrt(2) / CLIP_LEVEL)
 
 
-def default_backoff_db(framer: Framer, roll_off: float) -> float:
-    """A mode's is measured, and is the same in both kinds of frame."""
-    if framer.long:
-        return scheme_backoff_db(framer.long.full_plan.scheme, roll_off)
-    return modes()[framer.name].backoff_db
+def check_limit(limit: str, *, has_carrier: bool) -> None:
+    if checked_limit(limit) == "rails" and has_carrier:
+        raise ValueError(
+            "on a carrier, I and Q each reach the envelope; leave out the limit or the carrier"
+        )
 
 
-def scheme_backoff_db(scheme: Scheme, roll_off: float) -> float:
+@dataclasses.dataclass(frozen=True)
+class PeakSettings:
+    """What a user has said of the level. None leaves the choice to each scheme.
+
+    Attributes:
+        is_calibrated: the peaks are changed by a calibration, so the usual headroom must stay.
+    """
+
+    waveform: Waveform
+    backoff_db: float | None = None
+    peaks: str | None = None
+    limit: str = "envelope"
+    is_calibrated: bool = False
+
+    def __post_init__(self) -> None:
+        if self.backoff_db is not None:
+            checked_backoff_db(self.backoff_db)
+        check_limit(self.limit, has_carrier=bool(self.waveform.carrier))
+
+    def for_framer(self, framer: Framer) -> Drive:
+        if framer.long:
+            return self.for_scheme(framer.long.full_plan.scheme)
+        return self.for_scheme(fitted_scheme(fitted_mode(framer.name), _PACKET_BYTES))
+
+    def for_scheme(self, scheme: Scheme) -> Drive:
+        """A radio mode's is the same in both kinds of frame."""
+        mode, roll_off = _mode_of(scheme), self.waveform.roll_off
+        is_radio = mode is not None and mode.purpose == "radio"
+        peaks = checked_peaks(("fast" if is_radio else "off") if self.peaks is None else self.peaks)
+        reducer = CrestReducer(peaks, roll_off, checked_limit(self.limit) == "rails")
+        if peaks == "off" and self.backoff_db is not None:
+            return Drive(float(self.backoff_db))
+        if peaks == "off" or self.is_calibrated:
+            own_db = mode.unreduced_backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
+        elif mode and is_radio:
+            is_stored = reducer == USUAL_REDUCER
+            own_db = mode.backoff_db if is_stored else radio_backoff_db(mode, reducer)
+        else:
+            own_db = _reduced_backoff_db(scheme, expectations(scheme).snr_db, reducer)
+        backoff_db = own_db if self.backoff_db is None else float(self.backoff_db)
+        ratio = self.waveform.samples_per_symbol
+        reducer = dataclasses.replace(
+            reducer, is_aliased=ratio < OVERSAMPLING and abs(ratio - 2) > 0.05
+        )
+        return Drive(backoff_db, None if peaks == "off" else reducer, backoff_db < own_db)
+
+
+def _mode_of(scheme: Scheme) -> ModeInfo | None:
     if isinstance(scheme, FittedScheme):
-        return modes()[scheme.mode.name].backoff_db
-    mode = mode_of_scheme(scheme.name)
-    return mode.backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
+        return modes()[scheme.mode.name]
+    return mode_of_scheme(scheme.name)
+
+
+def radio_backoff_db(mode: ModeInfo, reducer: CrestReducer) -> float:
+    """By its fitted frames, which are quick to build and have peaks as high as its long ones."""
+    scheme = fitted_scheme(fitted_mode(mode.name), _PACKET_BYTES)
+    return _reduced_backoff_db(scheme, mode.snr_db, reducer)
+
+
+@functools.lru_cache(maxsize=64)
+def _reduced_backoff_db(scheme: Scheme, snr_db: float, reducer: CrestReducer) -> float:
+    """The least at which typical symbols take little distortion, for a scheme of this need."""
+    limit = "rails" if reducer.on_rails else "envelope"
+    bits = typical_bits(-(-_TYPICAL_SYMBOLS // scheme.symbols) * scheme.info_bits)
+    symbols = scheme.encoder(roll_off=reducer.roll_off, limit=limit).encode(bits)
+
+    def is_enough(limit_db: float) -> bool:
+        errors = reducer.errors(symbols[:_TYPICAL_SYMBOLS], 10 ** (limit_db / 20))
+        return bool(np.mean(np.abs(errors) ** 2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10))
+
+    tried = np.arange(_LEAST_LIMIT_DB[reducer.on_rails], _MOST_REDUCED_DB, _REDUCED_STEP_DB)
+    limit_db = float(tried[bisect.bisect_left(tried[:-1], True, key=is_enough)])
+    if not reducer.on_rails and 0 <= reducer.exact_run_db - limit_db < _FOR_EXACT_HEAD_DB:
+        limit_db = reducer.exact_run_db
+    return round(
+        _REDUCED_STEP_DB * math.ceil((limit_db + _LIMIT_TO_BACKOFF_DB) / _REDUCED_STEP_DB), 2
+    )
 
 
 @functools.lru_cache(maxsize=64)

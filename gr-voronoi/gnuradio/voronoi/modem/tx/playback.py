@@ -9,10 +9,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ...dsp.crest import NONE_KNOWN
 from ...dsp.resampler import Resampler
-from ...support.arrays import Symbols, checked_count
+from ...support.arrays import Array, Symbols, checked_count
 from ..formats.header import known_symbols
 from ..formats.known import LONG
+from ..formats.plan import FramePlan
 from ..transport.payload import ByteQueue, PduQueue
 from ..waveform import Waveform
 from .framer import Framer
@@ -52,11 +54,22 @@ def once(
 ) -> Iterator[Symbols]:
     """The samples of one burst, a frame at a time."""
     for frame, is_last in framed(framer, pieces, as_pdus=as_pdus):
-        yield (
-            shaper.ending(frame, framer.latest.format.guard_symbols)
-            if is_last
-            else shaper.shaped(frame)
-        )
+        yield shaped_frame(shaper, frame, framer.latest, ends_burst=is_last)
+
+
+def known_places(frame: Symbols, plan: FramePlan) -> Array:
+    """In a frame that may have training before it."""
+    training = frame.shape[1] - plan.symbols
+    return np.concatenate([np.arange(training), training + plan.known_places])
+
+
+def shaped_frame(
+    shaper: PulseShaper, frame: Symbols, plan: FramePlan, *, ends_burst: bool
+) -> Symbols:
+    known = known_places(frame, plan)
+    if ends_burst:
+        return shaper.ending(frame, plan.format.guard_symbols, known)
+    return shaper.shaped(frame, known)
 
 
 def least_filler(waveform: Waveform) -> int:
@@ -100,14 +113,18 @@ class Loop:
         reach = shaper.lead_symbols
         ratio = self.samples / self.symbols
         filler = known_symbols("filler", framer.polarisations, self.filler)
-        frames = (frame for frame, _ in framed(framer, pieces, as_pdus=as_pdus))
-        first = next(frames)
+        frames = (
+            (frame, known_places(frame, framer.latest))
+            for frame, _ in framed(framer, pieces, as_pdus=as_pdus)
+        )
+        first, known = next(frames)
         # At a small roll-off, a pulse is longer than a short frame.
         again = np.pad(first, ((0, 0), (0, 3 * reach)))
-        symbols = itertools.chain([filler[:, -3 * reach :], first], frames, [filler, again])
+        before = [(filler[:, -3 * reach :], NONE_KNOWN), (first, known)]
+        parts = itertools.chain(before, frames, [(filler, NONE_KNOWN), (again, known)])
         skip = math.ceil(3 * reach * ratio)
         left = self.samples
-        for samples in map(shaper.shaped, symbols):
+        for samples in itertools.starmap(shaper.shaped, parts):
             kept = samples[:, skip:][:, :left]
             skip = max(0, skip - samples.shape[1])
             left -= kept.shape[1]

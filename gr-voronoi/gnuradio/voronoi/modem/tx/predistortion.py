@@ -6,23 +6,21 @@ import math
 
 import numpy as np
 
+from ...dsp.crest import NONE_KNOWN
 from ...dsp.pulse import spectrum
-from ...support.arrays import Floats, Symbols
+from ...support.arrays import Array, Floats, Symbols
 from ...support.optional import need
 from ..calibration import FILTER_REACH, Calibration
 from ..waveform import Waveform
-from .pulse_shaper import CLIP_LEVEL, PulseShaper, checked_backoff_db
+from .pulse_shaper import CLIP_LEVEL, Drive, PulseShaper
 from .upconversion import Upconverter
-
-# The pulses are shaped this far below full scale, where nothing is clipped yet.
-_UNCLIPPED_DB = 60.0
 
 
 class Predistorter(PulseShaper):
     """The back-off is that of the pre-emphasised waveform, before the curve's inverse lifts its
     peaks. A peak that the curve does not reach counts as clipped."""
 
-    def __init__(self, waveform: Waveform, backoff_db: float, calibration: Calibration) -> None:
+    def __init__(self, waveform: Waveform, drive: Drive, calibration: Calibration) -> None:
         self._calibration = calibration
         self._ratio = waveform.samples_per_symbol
         self._taps = calibration.taps(self._ratio, is_inverse=True)
@@ -32,8 +30,8 @@ class Predistorter(PulseShaper):
         lifts = np.abs(calibration.response_at(frequencies / self._ratio)) ** -2
         # One level for all, which keeps the polarisations' balance.
         lift = math.sqrt((lifts @ powers).mean() / powers.sum())
-        self._level = math.sqrt(2) * 10 ** (-checked_backoff_db(backoff_db) / 20) / lift
-        super().__init__(waveform, _UNCLIPPED_DB)
+        self._amplitude = drive.amplitude / lift
+        super().__init__(waveform, drive)
         self.lead_symbols += FILTER_REACH
         self.restart()
 
@@ -41,9 +39,8 @@ class Predistorter(PulseShaper):
         super().restart()
         self._earlier: Floats = np.zeros((*self._taps.shape[:2], self._taps.shape[2] // 2))
 
-    def shaped(self, symbols: Symbols) -> Symbols:
-        unit = math.sqrt(2) * 10 ** (-_UNCLIPPED_DB / 20)
-        wanted = super().shaped(symbols) * (self._level / unit)
+    def shaped(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
+        wanted = self.pulses(symbols, known) * self._amplitude
         drives = self._calibration.drives(wanted)
         self._count_clipped(np.abs(self._calibration.modulated(drives) - wanted))
         held = np.concatenate([self._earlier, drives], axis=2)
@@ -60,20 +57,16 @@ class Predistorter(PulseShaper):
         return self._calibration.emitted(samples, self._ratio)
 
     def _count_clipped(self, losses: Floats) -> None:
-        excess = losses[losses > 1e-6] / self._level  # Less than that is rounding.
+        excess = losses[losses > 1e-6] / self._amplitude  # Less than that is rounding.
         self.clipped += excess.size
         self.clipped_energy += float(excess @ excess) / self._ratio
 
 
-def shaper_for(
-    waveform: Waveform, backoff_db: float, calibration: Calibration | None
-) -> PulseShaper:
+def shaper_for(waveform: Waveform, drive: Drive, calibration: Calibration | None) -> PulseShaper:
     if waveform.carrier and calibration:
         raise ValueError("a calibration holds at baseband; leave out it or the carrier")
     if waveform.carrier:
-        return Upconverter(waveform, backoff_db, waveform.carrier)
+        return Upconverter(waveform, drive, waveform.carrier)
     return (
-        Predistorter(waveform, backoff_db, calibration)
-        if calibration
-        else PulseShaper(waveform, backoff_db)
+        Predistorter(waveform, drive, calibration) if calibration else PulseShaper(waveform, drive)
     )

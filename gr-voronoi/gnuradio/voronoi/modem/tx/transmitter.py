@@ -19,12 +19,11 @@ from ..formats.labels import with_outer_code
 from ..waveform import USUAL_ROLL_OFF, Rates, Waveform
 from . import playback
 from .awg import RandomData, loop_filling, usable_memory
-from .backoff import default_backoff_db
+from .backoff import PeakSettings
 from .clipping import ClippingWatch
 from .frame_choice import Content, chosen_frames
 from .framer import USUAL_PILOT_SPACING, Framer, Stream, compile_all_modes
 from .predistortion import shaper_for
-from .pulse_shaper import checked_backoff_db
 
 Octets = bytes | bytearray | memoryview
 
@@ -43,7 +42,7 @@ class Transmitter:
 
     Attributes:
         waveform: its settings. A loop may move its samples per symbol a little.
-        backoff_db: of the latest frame. Unless one was given, it follows the scheme.
+        drive: the back-off and crest reduction of the latest frame. They follow the scheme.
         loses_frames: whether clipping was found to lose any.
     """
 
@@ -60,6 +59,8 @@ class Transmitter:
         frames: str = "auto",
         content: Content = "bytes",
         training: int = 0,
+        peaks: str | None = None,
+        limit: str = "envelope",
     ) -> None:
         self._frames = frames
         self._content: Content = content
@@ -68,12 +69,12 @@ class Transmitter:
         self._calibration = calibration
         self._beam = beam
         self._threads = threads
-        self._given_backoff_db = backoff_db
+        self._peaks = PeakSettings(waveform, backoff_db, peaks, limit, calibration is not None)
         self.waveform = waveform
         self.framer = self._framer_for(scheme, beam)
         self._is_within_burst = False
-        self.backoff_db = self._first_backoff_db = self._backoff_db_of(self.framer)
-        self._shaper = shaper_for(waveform, self.backoff_db, calibration)
+        self.drive = self._peaks.for_framer(self.framer)
+        self._shaper = shaper_for(waveform, self.drive, calibration)
         self.loses_frames = False
         self._watch = ClippingWatch(waveform, self._shaper)
 
@@ -90,17 +91,17 @@ class Transmitter:
             roll_off=self.waveform.roll_off,
             beam=beam,
             threads=self._threads,
+            limit=self._peaks.limit,
         )
 
-    def _backoff_db_of(self, framer: Framer) -> float:
-        if self._given_backoff_db is None:
-            return default_backoff_db(framer, self.waveform.roll_off)
-        return checked_backoff_db(self._given_backoff_db)
+    @property
+    def backoff_db(self) -> float:
+        return self.drive.backoff_db
 
     @property
     def lead_samples(self) -> int:
-        """From the first sample that `frame` gives to that frame's first symbol."""
-        return round(self._shaper.lead_symbols * self.waveform.samples_per_symbol)
+        """Within a stream, from the first sample that `frame` gives to its first symbol."""
+        return round(self._shaper.latency_symbols * self.waveform.samples_per_symbol)
 
     @property
     def clipped(self) -> int:
@@ -131,23 +132,18 @@ class Transmitter:
             samples_per_symbol=loop.samples / loop.symbols,
             carrier=self.waveform.carrier and self.waveform.carrier.closing(loop.samples),
         )
-        self._shaper = shaper_for(self.waveform, self.backoff_db, self._calibration)
+        self._shaper = shaper_for(self.waveform, self.drive, self._calibration)
         self._watch = ClippingWatch(self.waveform, self._shaper)
         return self._watched(loop.played(self.framer, self._shaper, pieces, as_pdus=as_pdus))
 
     def frame(self, records: bytes, *, is_last: bool, ends_burst: bool) -> Symbols:
         """One frame of a live stream. Call `check_clipping` when the stream stops."""
-        # The level changes on the symbols, so that the pulses stay whole and within their band.
-        gain = 10 ** ((self._first_backoff_db - self.backoff_db) / 20)
         frame = self.framer.frame(records, is_last=is_last, starts_burst=not self._is_within_burst)
-        symbols, plan = frame * np.float32(gain), self.framer.latest
+        plan = self.framer.latest
         self._is_within_burst = not ends_burst
         before = self._shaper.clipped_energy
-        if ends_burst:
-            samples = self._shaper.ending(symbols, plan.format.guard_symbols)
-        else:
-            samples = self._shaper.shaped(symbols)
-        self._watch.see(plan, samples, (self._shaper.clipped_energy - before) / gain**2)
+        samples = playback.shaped_frame(self._shaper, frame, plan, ends_burst=ends_burst)
+        self._watch.see(plan, samples, self._shaper.clipped_energy - before)
         if ends_burst:
             self._watch.end_burst()
         return samples
@@ -166,7 +162,9 @@ class Transmitter:
         """For `switch_to`. It compiles what it needs, and any thread may call it."""
         if self._frames_for(scheme) == "fitted":  # A change of mode must not wait for a rehearsal.
             compile_all_modes()
-            return self._framer_for(scheme, self._beam)
+            framer = self._framer_for(scheme, self._beam)
+            self._peaks.for_framer(framer)  # Its back-off may have to be measured.
+            return framer
         has_search = with_outer_code(scheme).constellation.has_memory
         framer = self._framer_for(scheme, self._beam if has_search else None)
         self._rehearsal_loses_frames(framer)
@@ -174,9 +172,10 @@ class Transmitter:
 
     def switch_to(self, framer: Framer) -> None:
         """Send the frames to come in its scheme. The stream and its numbers run on."""
-        framer.stream = self.framer.stream
-        self.framer = framer
-        self.backoff_db = self._backoff_db_of(framer)
+        if framer is not self.framer:
+            framer.stream = self.framer.stream
+            self.framer = framer
+            self.drive = self._shaper.drive = self._peaks.for_framer(framer)
 
     def check_clipping(self) -> None:
         if not self.loses_frames:
@@ -186,15 +185,15 @@ class Transmitter:
         """On a stream, a shaper and a watch of its own."""
         if not framer.long:
             compile_all_modes()
-        twin, backoff_db = copy.copy(framer), self._backoff_db_of(framer)
+        twin, drive = copy.copy(framer), self._peaks.for_framer(framer)
         twin.stream = Stream()
         twin.frame(b"")  # Where it sends both kinds, this one is fitted and those below are long.
-        shaper = shaper_for(self.waveform, backoff_db, self._calibration)
+        shaper = shaper_for(self.waveform, drive, self._calibration)
         watch = ClippingWatch(self.waveform, shaper)
         data = np.random.default_rng(0).bytes(_REHEARSED_FRAMES * framer.capacity)
         for _ in watch.over(playback.once(twin, shaper, [data]), twin):
             pass
-        return _warn_of_loss(watch, backoff_db)
+        return _warn_of_loss(watch, drive.backoff_db)
 
     def _watched(self, chunks: Iterator[Symbols]) -> Iterator[Symbols]:
         yield from self._watch.over(chunks, self.framer)
@@ -235,6 +234,8 @@ def transmit(
     carrier: float | None = None,
     iq: bool = False,
     training: int = 0,
+    peaks: str | None = None,
+    limit: str = "envelope",
 ) -> Array:
     """The modem's waveform for these data, as `gr_voronoi tx` writes it.
 
@@ -244,7 +245,7 @@ def transmit(
         scheme: gets `outer=auto` unless its name has the key `outer`.
         polarisations: 1 gives a flat complex64 array, and 2 one shaped (2, n).
         backoff_db: of the RMS of I and of Q below the full scale of ±1. By default it is
-            the scheme's own, at which clipping loses no frame.
+            the scheme's own for these `peaks`, at which it loses no frame.
         pilot_spacing: 8, 16, 32, 64 or 128 symbols.
         loop: make the end run on into the start.
         granularity: a loop of a multiple of this many samples.
@@ -260,6 +261,10 @@ def transmit(
         iq: with a carrier, keep them complex, to move the signal off a radio's DC notch.
         training: known symbols before the first frame, for long echoes: 0, or 1024 to 16384. Fewer
             are rounded up. It needs one polarisation.
+        peaks: crest-factor reduction to full scale: "fast", "best" or "off". By default it is
+            "fast" for a radio mode, and "off" for other schemes and for random data.
+        limit: what full scale bounds: the "envelope", or with "rails" I and Q each. Crest
+            reduction and the search of `cost=peak` follow it.
     """
     random = RandomData.of(data)
     pieces, as_pdus = ([], False) if random else _pieces(data)
@@ -283,6 +288,8 @@ def transmit(
         frames=frames,
         content="pattern" if random or is_loop else "pdus" if as_pdus else "bytes",
         training=training,
+        peaks=random.peaks(peaks) if random else peaks,
+        limit=limit,
     )
     if random:
         pieces = list(random.pieces(transmitter.framer, transmitter.waveform, memory))

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...dsp.crest import NONE_KNOWN
 from ...dsp.mixer import Mixer
-from ...support.arrays import Symbols
+from ...support.arrays import Array, Symbols
 from ..carrier import Carrier
 from ..waveform import Waveform
-from .pulse_shaper import PulseShaper
+from .pulse_shaper import Drive, PulseShaper
 
 
 class Upconverter(PulseShaper):
     """It clips after the shift. A real signal has the RMS that I had, and a Q of zero."""
 
-    def __init__(self, waveform: Waveform, backoff_db: float, carrier: Carrier) -> None:
+    def __init__(self, waveform: Waveform, drive: Drive, carrier: Carrier) -> None:
         self._carrier = carrier
-        super().__init__(waveform, backoff_db)
+        super().__init__(waveform, drive)
 
     def restart(self) -> None:
         super().restart()
         self._mixer = Mixer(self._carrier.cycles_per_sample)
 
-    def shaped(self, symbols: Symbols) -> Symbols:
-        samples = self._mixer.mixed(self.pulses(symbols))
+    def shaped(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
+        samples = self._mixer.mixed(self.pulses(symbols, known))
         if not self._carrier.is_real:
             return self.limited(samples)
         before = self.clipped_energy

@@ -73,6 +73,13 @@ def mode_of_scheme(full_name: str) -> ModeInfo | None:
     return None
 
 
+@functools.lru_cache(maxsize=64)
+def is_radio_mode(name: str) -> bool:
+    """Whether this is a `radio` mode's name, or its scheme's full name."""
+    mode = modes().get(name) or mode_of_scheme(name)
+    return mode is not None and mode.purpose == "radio"
+
+
 @functools.cache
 def _stored() -> tuple[ModeInfo, ...]:
     rows = json.loads(TABLE.read_text(encoding="utf-8"))["modes"]

@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...catalogue.modes import is_radio_mode
+from ...dsp.compression import channel_noise
 from ...dsp.decisions import snr_of
 from ...dsp.errors import LEAST_NOISE
 from ...dsp.residuals import is_plain_noise
@@ -217,11 +219,24 @@ class Reading:
         """With no figures: they would be those of the gap."""
         return Outcome(unread(self.head, cause.word, cause.text, self.plan.name), None, None)
 
+    def _channel_noise(self, frame: Demodulator, found: DecodedFrame, noise: float) -> float:
+        """Without the distortion of the transmitter's crest reduction."""
+        plan, delays = self.plan, frame.estimate.output_delays
+        sent, is_expected = plan.framed(frame.sent_head, found.points), is_radio_mode(plan.name)
+        head, pilots = plan.head_symbols, plan.pilot_places
+        noises = [
+            channel_noise(row[delay:], own, head, pilots, noise, is_expected)
+            for row, own, delay in zip(frame.tracker.symbols, sent, delays)
+        ]
+        return max(sum(noises) / len(noises), LEAST_NOISE)
+
     def _report(self, frame: Demodulator, found: DecodedFrame, noise: float) -> Frame:
         estimate, phases = frame.estimate, frame.tracker.phases
         drift = float(phases[-1] - phases[0]) / (2 * math.pi * (len(phases) - 1) * estimate.step)
         header, payload = found.contents or (self.plan.format.reported(self.header), None)
         points = found.points if found.ok or found.has_converged else None
+        if found.ok:
+            noise = self._channel_noise(frame, found, noise)
         return Frame(
             sample=round(self.head.start),
             header=header,

@@ -1,10 +1,11 @@
 """The power that a scheme needs: mean power on AWGN, and saturated power behind two amplifiers.
 
-    ./run python benchmarks/peaks.py SCHEME ... [--powers mean limiter rapp]
+    ./run python benchmarks/peaks.py SCHEME ... [--powers POWER ...] [--roll-off R]
 
-compare.py and modes.py measure by this file's functions. The power is over the noise, at a frame
-error rate of 1e-2, and for an amplifier at the best back-off on the link `amplifier`. The limiter's
-back-off must keep the next channel 45 dB down; Rapp's amplifier has p = 2 and no mask.
+compare.py and modes.py measure by this file's functions. The power is over the noise in a symbol
+rate, at a frame error rate of 1e-2, and for an amplifier at the best back-off on the link
+`amplifier`. The limiter must keep the next channel 45 dB down, alone or behind the crest reduction
+`fast` or `best`. Rapp's amplifier has p = 2 and no mask.
 
 Each frame, with its own noise, has a least power at which it decodes. The result is a quantile of
 those, and its 90 % interval lies between two others. Most frames need only one decoding, to show
@@ -23,19 +24,32 @@ import numpy as np
 from scipy import stats
 
 from gnuradio import voronoi
+from gnuradio.voronoi.constellations.mapper import NOMINAL_ROLL_OFF
+from gnuradio.voronoi.dsp.crest import MASK_DB
 from gnuradio.voronoi.metrics.capacity import shannon_limit_db
 from gnuradio.voronoi.metrics.peaks import PeakLevels, peak_levels
+from gnuradio.voronoi.metrics.saturation import (
+    BACKOFF_STEP_DB,
+    SAMPLE_SYMBOLS,
+    Distortions,
+    Saturation,
+)
 
 FER = 1e-2
 CONFIDENCE = 0.9
 FRAMES = 300
 PRECISION_DB = 0.015
-POWERS = ("mean", "limiter", "rapp")
+POWERS = ("mean", "limiter", "fast", "best", "rapp")
 # Frames take their data from so many in turn. On AWGN the data hardly matter. Behind an amplifier,
 # a peak that is rarer than one in these frames goes unseen, which favours a scheme of high peaks.
 AWGN_DATA, AMPLIFIER_DATA = 4, 50
-# Rapp's p, and the step in which the back-off is tried.
-AMPLIFIERS = {"limiter": (None, 0.25), "rapp": (2.0, 0.5)}
+# The link's keys, and the step in which the back-off is tried.
+AMPLIFIERS = {
+    "limiter": ({}, 0.25),
+    "fast": ({"peaks": "fast"}, BACKOFF_STEP_DB),
+    "best": ({"peaks": "best"}, BACKOFF_STEP_DB),
+    "rapp": ({"smoothness": 2.0}, 0.5),
+}
 # The back-off is first chosen by the worst of so many frames, which is about this much too good.
 ROUGH_FRAMES, ROUGH_DB = 3, 0.08
 # The power is sought up to this far above the Shannon limit plus the back-off.
@@ -62,14 +76,32 @@ class Need(NamedTuple):
 
 
 @functools.lru_cache(maxsize=AMPLIFIER_DATA)
-def sent_frame(scheme: Any, number: int) -> tuple[np.ndarray, np.ndarray]:
+def sent_frame(scheme: Any, number: int, roll_off: float) -> tuple[np.ndarray, np.ndarray]:
     bits = np.random.default_rng([1, number]).integers(0, 2, scheme.info_bits, np.uint8)
-    return bits, scheme.encode(bits)
+    return bits, scheme.encoder(roll_off=roll_off).encode(bits)
 
 
 @functools.lru_cache(maxsize=4)
-def levels_of(scheme: Any) -> PeakLevels:
-    return peak_levels(scheme)
+def levels_of(scheme: Any, roll_off: float = NOMINAL_ROLL_OFF) -> PeakLevels:
+    return peak_levels(scheme, roll_off)
+
+
+@functools.lru_cache(maxsize=256)
+def rough_snr_db(scheme: Any) -> float:
+    return Trials(scheme).rough_db
+
+
+@functools.lru_cache(maxsize=256)
+def estimate(scheme: Any, power: str, roll_off: float) -> Saturation:
+    """Behind the limiter, with distortion counted as noise. It is good to about 0.15 dB."""
+    if math.isinf(snr_db := rough_snr_db(scheme) + ROUGH_DB):
+        return Saturation(snr_db, 0.0)
+    if power == "limiter":
+        levels = levels_of(scheme, roll_off)
+        return Saturation(snr_db + levels.mask_backoff_db, levels.power_db + levels.mask_backoff_db)
+    frames = range(-(-SAMPLE_SYMBOLS // scheme.symbols))
+    symbols = np.hstack([sent_frame(scheme, number, roll_off)[1] for number in frames])
+    return Distortions(symbols[:SAMPLE_SYMBOLS], power, roll_off).least(snr_db)
 
 
 class Trials:
@@ -79,6 +111,8 @@ class Trials:
         self._scheme = scheme
         self._amplifier = amplifier
         self._data = AMPLIFIER_DATA if amplifier else AWGN_DATA
+        self._roll_off = amplifier.roll_off if amplifier else NOMINAL_ROLL_OFF
+        self._leaks: dict[int, float] = {}
         self._distorted = functools.cache(self._amplified)
         self.backoff_db = amplifier.backoff_db if amplifier else 0.0
         self._noise_at_0_db = 1.0
@@ -86,18 +120,25 @@ class Trials:
             self._noise_at_0_db = self._amplified(0, 0.0)[1] - self._distorted(0)[1]
 
     def _amplified(self, data: int, power_db: float = _NOISELESS_DB) -> tuple[np.ndarray, float]:
-        symbols = sent_frame(self._scheme, data)[1]
+        symbols = sent_frame(self._scheme, data, self._roll_off)[1]
         if not self._amplifier:
             return symbols, 0.0
         heard = voronoi.link(self._amplifier, saturated_snr_db=power_db).send(symbols, seed=0)
+        self._leaks[data] = 10 ** (-heard.measured["next_channel_db"] / 10)
         return heard.symbols, heard.noise_power
+
+    @property
+    def next_channel_db(self) -> float:
+        """Over the frames that have been sent so far."""
+        return -10 * math.log10(np.mean(list(self._leaks.values())))
 
     def decodes(self, number: int, power_db: float) -> bool:
         symbols, distortion = self._distorted(number % self._data)
         noise = self._noise_at_0_db * 10 ** (-power_db / 10)
         heard = voronoi.awgn(symbols, -10 * math.log10(noise), seed=number)
         decoded = self._scheme.decode(heard, -10 * math.log10(noise + distortion))
-        return np.array_equal(decoded, sent_frame(self._scheme, number % self._data)[0])
+        sent = sent_frame(self._scheme, number % self._data, self._roll_off)[0]
+        return np.array_equal(decoded, sent)
 
     def worst(self, frames: int, count: int, floor_db: float, step_db: float) -> list[float]:
         """The `count` greatest powers that frames need, greatest first.
@@ -142,33 +183,51 @@ class Trials:
         return Need(middle, powers[-1], powers[fewest], self.backoff_db)
 
 
-def needed_power(scheme: Any, power: str, frames: int = FRAMES) -> Need:
+def needed_power(
+    scheme: Any, power: str, frames: int = FRAMES, roll_off: float = NOMINAL_ROLL_OFF
+) -> Need:
     """`power` is one of `POWERS`."""
     if power == "mean":
         return Trials(scheme).need(frames)
-    smoothness, step_db = AMPLIFIERS[power]
-    levels = levels_of(scheme)
-    mask_db = levels.power_db + levels.mask_backoff_db
+    keys, step_db = AMPLIFIERS[power]
+    # The search goes downhill from a guess. A limiter alone has no back-off below the mask's.
+    least_db = 0.0
+    if power == "rapp":
+        # This has the same distortion beside the noise at every rate, as that falls by 2 dB for
+        # each dB of back-off.
+        guess_db = shannon_limit_db(scheme.rate) / 2 + levels_of(scheme, roll_off).peak_db / 2 - 8
+    elif power == "limiter":
+        least_db = guess_db = estimate(scheme, power, roll_off).backoff_db
+    else:
+        guess_db = estimate(scheme, power, roll_off).backoff_db
 
     @functools.cache
     def at(steps: int) -> Trials:
-        backoff_db = steps * step_db + (0.0 if smoothness else mask_db)
-        link = voronoi.link("amplifier", backoff_db=backoff_db, smoothness=smoothness)
-        return Trials(scheme, link)
+        backoff_db = round(least_db + steps * step_db, 6)
+        return Trials(
+            scheme, voronoi.link("amplifier", backoff_db=backoff_db, roll_off=roll_off, **keys)
+        )
 
-    # The search for Rapp's back-off goes downhill from a guess, which has the same distortion
-    # beside the noise at every rate: it falls by 2 dB for each dB of back-off.
-    guess_db = max(shannon_limit_db(scheme.rate) / 2 + levels.peak_db / 2 - 8, 0)
-    steps = round(guess_db / step_db) if smoothness else 0
-    while math.isinf(at(steps).rough_db) or at(steps + 1).rough_db < at(steps).rough_db:
+    def if_in_mask(steps: int, power_db: float) -> float:
+        return math.inf if "peaks" in keys and at(steps).next_channel_db < MASK_DB else power_db
+
+    def rough_db(steps: int) -> float:
+        return if_in_mask(steps, at(steps).rough_db)
+
+    def need(steps: int) -> Need:
+        found = at(steps).need(frames)
+        return found._replace(power_db=if_in_mask(steps, found.power_db))
+
+    steps = max(round((guess_db - least_db) / step_db), 0)
+    while math.isinf(rough_db(steps)) or rough_db(steps + 1) < rough_db(steps):
         steps += 1
-    while steps > 0 and at(steps - 1).rough_db < at(steps).rough_db:
+    while steps > 0 and rough_db(steps - 1) < rough_db(steps):
         steps -= 1
-    best = at(steps).need(frames)
+    best = need(steps)
     # Rare peaks may leave an error floor that a few frames do not show.
-    while best.power_db > at(steps + 1).rough_db + ROUGH_DB:
+    while best.power_db > rough_db(steps + 1) + ROUGH_DB:
         steps += 1
-        best = min(best, at(steps).need(frames))
+        best = min(best, need(steps))
     return best
 
 
@@ -176,6 +235,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("schemes", nargs="+", metavar="SCHEME")
     parser.add_argument("--powers", nargs="+", choices=POWERS, default=POWERS)
+    parser.add_argument("--roll-off", type=float, default=NOMINAL_ROLL_OFF)
     parser.add_argument("--frames", type=int, default=FRAMES, help="for each result")
     given = parser.parse_args()
     if given.frames < 1 / FER:
@@ -184,7 +244,7 @@ def main() -> None:
     print("Power      Rate  Back-off  Needed (interval)     Scheme")
     for scheme in map(voronoi.scheme, given.schemes):
         for power in given.powers:
-            need = needed_power(scheme, power, given.frames)
+            need = needed_power(scheme, power, given.frames, given.roll_off)
             print(
                 f"{power:8}{scheme.rate:7.3f}{need.backoff_db:10.2f}{need.power_db:8.2f} "
                 f"({need.low_db:.2f}, {need.high_db:.2f}) {scheme.name}",

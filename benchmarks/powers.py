@@ -95,7 +95,7 @@ def measured() -> Needs:
         for by_rate in FAMILIES.values()
         for rate, names in by_rate.items()
         for name in names
-        for power in (ONLY.get(name, peaks.POWERS) if rate in TABLE_RATES else ["limiter"])
+        for power in (ONLY.get(name, HEADINGS) if rate in TABLE_RATES else ["limiter"])
     ]
     for name, power in wanted:
         if power not in needs.get(name, {}):

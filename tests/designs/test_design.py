@@ -7,6 +7,7 @@ from scipy import stats
 from gnuradio import voronoi
 from gnuradio.voronoi.codes import standard_names
 from gnuradio.voronoi.designs import prediction
+from gnuradio.voronoi.designs.purposes import radio_saturation
 from gnuradio.voronoi.designs.ranking import candidates, label_sizes, predicted_schemes
 
 HERE = {"workers": 0}
@@ -99,12 +100,11 @@ def test_a_bad_request_is_refused(rate, options, advice):
         voronoi.design(rate, **options, **HERE)
 
 
-@pytest.mark.parametrize("mode", ["radio-2", "span-3", "span-7"])
+@pytest.mark.parametrize("mode", ["span-3", "span-7"])
 def test_the_search_for_a_purpose_finds_the_modes_kind_of_scheme(mode):
     purpose, rate = mode.split("-")
     sizes = label_sizes("QAM") | label_sizes("Trellis256")
-    chain = "2" if float(rate) > 2 else None  # For speed.
-    _, name = predicted_schemes(sizes, chain, float(rate), 0.03, 1e-3, purpose)[0]
+    _, name = predicted_schemes(sizes, "2", float(rate), 0.03, 1e-3, purpose)[0]
     found, stored = voronoi.scheme(name).recipe, voronoi.scheme(mode).recipe
     for part in ("constellation", "kind", "labeling", "settings", "outer"):
         assert getattr(found, part) == getattr(stored, part)
@@ -123,5 +123,19 @@ def test_a_design_for_a_radio_is_measured_behind_the_amplifier():
     options = {"family": "Trellis256", "p": "2", "verify": 1, "fer": 0.1, "frames": 12}
     (row,) = voronoi.design(5.25, purpose="radio", **options, **HERE)
     assert "outer=rs" in row["scheme"] and row["scheme"].endswith("cost=peak")
-    assert row["backoff_db"] == pytest.approx(3.8, abs=0.1)
-    assert row["saturated_snr_db"] == pytest.approx(row["snr_db"] + row["backoff_db"], abs=0.15)
+    predicted = radio_saturation(voronoi.scheme(row["scheme"]), row["snr_db"])
+    assert row["backoff_db"] == predicted.backoff_db < 3.6  # A limiter alone takes 3.8 dB.
+    assert row["saturated_snr_db"] == pytest.approx(predicted.saturated_snr_db, abs=0.15)
+
+
+@pytest.mark.parametrize(("purpose", "best"), [("radio", "PSK-8:"), ("linear", "QAM-16:bicm")])
+def test_at_2_bits_psk_suits_an_amplifier_and_qam_a_linear_channel(purpose, best):
+    _, name = predicted_schemes({"QAM-16": 4, "PSK-8": 3}, None, 2, 0.03, 1e-3, purpose)[0]
+    assert name.startswith(best)
+
+
+def test_the_search_tries_each_set_of_apsk_points_once():
+    sizes = label_sizes("APSK")
+    assert set(sizes.values()) == {3, 4, 5, 6, 7, 8} and "PSK-8" in sizes
+    samples = {voronoi.constellation(name).typical_symbols(64).tobytes() for name in sizes}
+    assert len(samples) == len(sizes)

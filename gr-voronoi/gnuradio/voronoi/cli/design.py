@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tolerance", type=float, default=0.05, help="of the rate (default: %(default)s)"
     )
-    parser.add_argument("--family", help="only QAM, E8, Leech, Trellis1024, ...")
+    parser.add_argument("--family", help="only QAM, APSK, E8, Leech, Trellis1024, ...")
     group = parser.add_argument_group("with an outer code")
     group.add_argument(
         "--error-free",

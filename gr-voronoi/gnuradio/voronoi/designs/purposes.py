@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..constellations import constellation
-from ..constellations.mapper import NOMINAL_ROLL_OFF
-from ..metrics.peaks import peak_levels_of
+from ..metrics.saturation import SAMPLE_SYMBOLS, Distortions, Saturation
 from ..schemes import Scheme, scheme
 from .hybrid import predicted_hybrids
 from .prediction import FEWEST_ERRORS
@@ -17,10 +16,9 @@ from .qam import Prediction, predicted_bicm, predicted_pas
 
 # What a radio's outer code must take: 100 symbols, and some to spare.
 BURST_SYMBOLS = 128
+RADIO_PEAKS = "fast"  # The crest reduction that a radio has by default.
 # The prediction for hybrid labels knows no edge, and most points of these lie on one.
 _ALL_EDGE = ("QAM-4", "QAM-8", "QAM-16")
-# These give the mask's back-off to about 0.03 dB, which is enough to rank by.
-_PEAK_SYMBOLS = 2**15
 # The margin on one span that a scheme loses beside large square QAM of the same AWGN threshold.
 # By split-step and decoded, on 100 km with 5 channels of 32 GBd and a tracker of 64 symbols, each
 # at its best launch power; good to about 0.05 dB. A matcher of more than 16 amplitudes, and a
@@ -68,13 +66,14 @@ def ranked_for(
             fewest,
             for_coloured_noise=is_radio,
         )
-    if "QAM-4" in sizes and 0 < rate < max(sizes.values()):
-        if with_bicm:
-            found += predicted_bicm(rate, tolerance, for_bursts=is_radio)
-        # PAS has no code against bursts, and the highest peaks of all.
-        if "2" in chains and not is_radio:
-            found += predicted_pas(rate, tolerance, _SPAN_MATCHER if purpose == "span" else "ccdm")
-    return sorted(found, key=lambda each: (each[0] + _penalty_db(purpose, each[1]), each[1]))
+    if with_bicm and rate > 0:
+        families = ("QAM",) if purpose == "span" else ("QAM", "APSK", "PSK")
+        unshaped = {name: size for name, size in sizes.items() if name.startswith(families)}
+        found += predicted_bicm(unshaped, rate, tolerance, for_bursts=is_radio)
+    # PAS has no code against bursts, and the highest peaks of all.
+    if "QAM-4" in sizes and 0 < rate < max(sizes.values()) and "2" in chains and not is_radio:
+        found += predicted_pas(rate, tolerance, _SPAN_MATCHER if purpose == "span" else "ccdm")
+    return sorted(found, key=lambda each: (_cost_db(purpose, *each), each[1]))
 
 
 def _fewest_errors(name: str, spent_bits: float) -> int:
@@ -85,10 +84,10 @@ def _fewest_errors(name: str, spent_bits: float) -> int:
     return round(float(errors))
 
 
-def _penalty_db(purpose: str, name: str) -> float:
+def _cost_db(purpose: str, snr_db: float, name: str) -> float:
     if purpose == "radio":
-        return _mask_backoff_db(scheme(name).constellation.name)
-    return span_penalty_db(scheme(name)) if purpose == "span" else 0.0
+        return radio_saturation(scheme(name), snr_db).saturated_snr_db
+    return snr_db + (span_penalty_db(scheme(name)) if purpose == "span" else 0.0)
 
 
 def _suited(sizes: dict[str, float], purpose: str) -> dict[str, float]:
@@ -105,10 +104,14 @@ def _suited(sizes: dict[str, float], purpose: str) -> dict[str, float]:
     return suited
 
 
-@functools.cache
-def _mask_backoff_db(name: str) -> float:
-    symbols = constellation(name).typical_symbols(_PEAK_SYMBOLS)
-    return peak_levels_of(symbols, NOMINAL_ROLL_OFF).mask_backoff_db
+def radio_saturation(candidate: Scheme, snr_db: float) -> Saturation:
+    """What a scheme that needs this SNR over AWGN needs of a linearised amplifier."""
+    return _distortions(candidate.constellation.name).least(snr_db)
+
+
+@functools.lru_cache(maxsize=64)
+def _distortions(name: str) -> Distortions:
+    return Distortions(constellation(name).typical_symbols(SAMPLE_SYMBOLS), RADIO_PEAKS)
 
 
 def span_penalty_db(candidate: Scheme) -> float:

@@ -1,4 +1,4 @@
-"""Choosing BICM and PAS schemes on QAM for the least predicted SNR.
+"""Choosing BICM schemes on QAM or APSK, and PAS schemes, for the least predicted SNR.
 
 Both have one code, which decodes when its bits' LLRs have the MI of prediction.py's table. At low
 rates most points lie on QAM's edge, so that MI is measured on the constellation itself.
@@ -16,7 +16,6 @@ import numpy as np
 from ..channels.awgn import awgn
 from ..codes import ldpc_code
 from ..codes.ldpc.trimmed import trimmed_name
-from ..constellations import QAM_ORDERS
 from ..constellations.demappers.detection import Detection
 from ..metrics.capacity import shannon_limit_db
 from ..schemes import Scheme, scheme
@@ -42,18 +41,19 @@ _PAS_LABEL_BITS = range(6, 17, 2)
 Prediction = tuple[float, str]
 
 
-def predicted_bicm(rate: float, tolerance: float, *, for_bursts: bool = False) -> list[Prediction]:
-    """The best scheme on each QAM that can carry from `rate` to `rate + tolerance`."""
+def predicted_bicm(
+    sizes: dict[str, float], rate: float, tolerance: float, *, for_bursts: bool = False
+) -> list[Prediction]:
+    """The best scheme on each constellation that can carry from `rate` to `rate + tolerance`."""
     most = rate + tolerance
     outer = _OUTER_FOR_BURSTS if for_bursts else _OUTER_ERRORS
     found = []
-    for order in QAM_ORDERS:
-        bits = order.bit_length() - 1
+    for name, bits in sizes.items():
         if not 0 < bits - rate < MOST_REDUNDANCY:
             continue
         if codes := list(_codes_between(rate / bits, most / bits)):
             mi, code = min(codes)
-            found += _predicted([(f"QAM-{order}:bicm:{code}:outer={outer}", mi)], most)
+            found += _predicted([(f"{name}:bicm:{code}:outer={outer}", mi)], most)
     return found
 
 

@@ -16,14 +16,13 @@ from ..channels.awgn import awgn
 from ..codes import ldpc_code
 from ..codes.ldpc.trimmed import trimmed_name
 from ..constellations import QAM_ORDERS, constellation
-from ..constellations.families import trellis
+from ..constellations.families import apsk, trellis
 from ..constellations.families.sizes import shaping_lattices
 from ..files.plots import Curve, Panel
 from ..files.results import Results
 from ..lattices import lattice
 from ..links.amplifier import AmplifierLink
 from ..links.awgn import AwgnLink
-from ..metrics.peaks import peak_levels
 from ..schemes import Scheme, scheme
 from ..schemes.mode_names import PURPOSES
 from ..simulation.decoding import DecoderOptions
@@ -37,10 +36,16 @@ from ..support.names import one_of
 from ..support.timing import median_speeds, on_arrays
 from .hybrid import CHAINS
 from .prediction import CUTS, LENGTH, NEEDED_MI, needed_bits, shortenings
-from .purposes import ranked_for, span_penalty_db
+from .purposes import RADIO_PEAKS, radio_saturation, ranked_for, span_penalty_db
 
 _FAMILIES = ("QAM", "E8", "BW16", "Leech", "L32", "Trellis256")
-_ALL_FAMILIES = ("QAM", "D4", *_FAMILIES[1:-1], *(f"Trellis{states}" for states in trellis.CHECKS))
+_ALL_FAMILIES = (
+    "QAM",
+    "APSK",
+    "D4",
+    *_FAMILIES[1:-1],
+    *(f"Trellis{states}" for states in trellis.CHECKS),
+)
 # Label bits per symbol that BICM may spend on its code. With more it only loses.
 _MOST_REDUNDANCY = 2.5
 _ERROR_FREE_FER = 1e-3
@@ -61,6 +66,8 @@ def label_sizes(family: str | None) -> dict[str, float]:
     for name in _FAMILIES if family is None else [one_of("family", family, _ALL_FAMILIES)]:
         if name == "QAM":
             sizes |= {f"QAM-{order}": order.bit_length() - 1 for order in QAM_ORDERS}
+        elif name == "APSK":
+            sizes |= {each: constellation(each).bits_per_point for each in apsk.point_sets()}
         elif name.startswith("Trellis"):
             sizes |= {f"{name}-{size}": size for size in trellis.SIZES}
         else:
@@ -118,10 +125,10 @@ def predicted_schemes(
     return ranked_for(purpose, sizes, chains, rate, tolerance, fer, with_bicm=p is None)
 
 
-def _behind_amplifier(search: Search, step_db: float) -> Row:
-    """The saturated power that it needs of a limiter, at the least back-off that keeps the mask."""
-    levels = peak_levels(search.scheme)
-    link = AmplifierLink(backoff_db=round(levels.power_db + levels.mask_backoff_db, 2))
+def _behind_amplifier(search: Search, step_db: float, snr_db: float) -> Row:
+    """The saturated power that it needs of a limiter, at the back-off that is predicted best."""
+    backoff_db = radio_saturation(search.scheme, snr_db).backoff_db
+    link = AmplifierLink(backoff_db=backoff_db, peaks=RADIO_PEAKS)
     found = dataclasses.replace(search, link=link).along_snr(step_db)
     return {
         "saturated_snr_db": found.value,
@@ -136,7 +143,7 @@ def _measured(search: Search, step_db: float, purpose: str | None) -> Row:
     row["frame_symbols"] = search.scheme.symbols
     row |= _speeds(search.scheme, search.options, row["snr_db"] + _TIMING_MARGIN_DB)
     if purpose == "radio":
-        row |= _behind_amplifier(search, step_db)
+        row |= _behind_amplifier(search, step_db, row["snr_db"])
     if purpose == "span":
         row["span_snr_db"] = round(row["snr_db"] + span_penalty_db(search.scheme), 4)
     return row
@@ -191,11 +198,12 @@ def design(
     arguments are those of `threshold`.
 
     Args:
-        family: only these constellations, such as "Leech", "QAM" or "Trellis1024".
+        family: only these constellations, such as "Leech", "QAM", "APSK" or "Trellis1024".
         error_free: search hybrid, BICM and PAS schemes with an outer code that carry at least
             `rate`, for the least SNR at the frame error rate `fer`, by default 1e-3.
         purpose: that search, but for the purpose of a mode. "linear" is the same. "radio" takes
-            outer codes against bursts, and ranks by `saturated_snr_db` on the link `amplifier`.
+            outer codes against bursts, tries APSK too, and ranks by `saturated_snr_db` on the
+            link `amplifier:peaks=fast`.
             "span" ranks by `span_snr_db`: the SNR plus what its family loses on one span of fiber.
         p: with `error_free`, only this chain, such as "1" or "1,2".
         verify: with `error_free`, how many of the best predictions to simulate; by default 3.
@@ -210,6 +218,8 @@ def design(
     goal = checked_goal(ber, _ERROR_FREE_FER if purpose and fer is None else fer)
     step_db = checked_precision(precision_db)
     sizes = label_sizes(family)
+    if purpose == "radio" and family is None:
+        sizes |= label_sizes("APSK")
     request: dict[str, Any] = {"rate": float(rate), "tolerance": float(tolerance), "family": family}
     predicted: dict[Scheme, float] = {}
     if purpose:

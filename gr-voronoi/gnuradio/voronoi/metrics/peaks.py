@@ -10,6 +10,7 @@ import numpy as np
 from ..channels.devices import Amplifier
 from ..constellations.constellation import typical_bits
 from ..constellations.mapper import NOMINAL_ROLL_OFF
+from ..dsp.crest import MASK_DB, next_channel_db
 from ..dsp.periodic import isolated_waveform
 from ..schemes import Scheme
 from ..support.arrays import Symbols
@@ -17,8 +18,6 @@ from ..support.optional import need
 
 # The share of the time for which the power exceeds the peak level.
 PEAK_SHARE = 1e-4
-# How far the power in the next channel must lie below that in the signal's own.
-MASK_DB = 45.0
 # Enough to hold the next channel at a roll-off of 1, with little aliased into it.
 _OVERSAMPLING = 8
 # These give the back-off to about 0.01 dB, or 0.03 dB for a Gaussian signal.
@@ -51,19 +50,13 @@ def peak_levels(
 
 def peak_levels_of(symbols: Symbols, roll_off: float) -> PeakLevels:
     """For these flat symbols of one polarisation."""
-    fft = need("scipy.fft")
     power_db = 10 * math.log10(np.mean(np.abs(symbols) ** 2, dtype=np.float64))
     samples = isolated_waveform(symbols, roll_off, _OVERSAMPLING)
     peak = np.quantile(np.abs(samples[: _OVERSAMPLING * len(symbols)]), 1 - PEAK_SHARE)
-    channel = np.abs(np.rint(fft.fftfreq(len(samples), 1 / _OVERSAMPLING) / (1 + roll_off)))
-    is_own, is_next = channel == 0, channel == 1
 
     def margin_db(backoff_db: float) -> float:
         limited = Amplifier(power_db + backoff_db, math.inf)(samples.copy())
-        density = np.abs(fft.fft(limited, overwrite_x=True)) ** 2
-        own = density[is_own].sum(dtype=np.float64)
-        each_next = density[is_next].sum(dtype=np.float64) / 2
-        return 10 * math.log10(own / each_next) - MASK_DB
+        return next_channel_db(limited, roll_off, _OVERSAMPLING) - MASK_DB
 
     peak_db = 20 * math.log10(peak) - power_db
     backoff_db = need("scipy.optimize").brentq(margin_db, *_BACKOFF_RANGE_DB, xtol=2e-3)

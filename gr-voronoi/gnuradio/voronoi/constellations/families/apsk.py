@@ -23,8 +23,8 @@ FAMILIES = ("apsk", "psk")
 class _Rings(NamedTuple):
     """The lines of a layout in the table, and their radii unless they give coordinates."""
 
-    lines: list[str]
-    radii: list[float]
+    lines: tuple[str, ...]
+    radii: tuple[float, ...]
 
 
 @functools.cache
@@ -37,7 +37,7 @@ def _tables() -> dict[str, dict[str, _Rings]]:
         name, *lines = layout.splitlines()
         for use in uses:
             codes, radii = use.split("|")
-            rings = _Rings(lines, [float(radius) for radius in radii.split()])
+            rings = _Rings(tuple(lines), tuple(map(float, radii.split())))
             tables.setdefault(name, {}).update(dict.fromkeys(codes.split(), rings))
     return tables
 
@@ -47,6 +47,16 @@ def codes_of(name: str) -> list[str]:
     if name not in _tables():
         raise ValueError(f"DVB-S2 and DVB-S2X have no {name}; take {listed(_tables(), 'or')}")
     return list(_tables()[name])
+
+
+def point_sets() -> list[str]:
+    """The name of each distinct set of points that a full-length code has."""
+    names = []
+    for name, by_code in _tables().items():
+        full = [code for code in by_code if not code.endswith("short")]
+        distinct = {by_code[code]: code for code in reversed(full)}.values()
+        names += [f"{name}:rings={code}" if name.startswith("APSK") else name for code in distinct]
+    return names
 
 
 def rings_for(name: str, code: str, rate: float) -> str:

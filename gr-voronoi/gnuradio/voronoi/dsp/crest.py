@@ -95,13 +95,26 @@ def next_channel_db(samples: Symbols, roll_off: float, samples_per_symbol: float
 class Reduction(NamedTuple):
     """
     Attributes:
-        correction: to add to the waveform, from `CrestReducer.reach` symbols before the first
-            symbol to as many after the last. The sum must then be `clipped`.
+        wave: the waveform, from `CrestReducer.reach` symbols before the first symbol to as many
+            after the last.
+        correction: to add to it. The sum must then be `clipped` to the limit.
         meets_mask: False if the limit is too low for that.
     """
 
+    reducer: CrestReducer
+    limit: float
+    wave: Symbols
     correction: Symbols
     meets_mask: bool
+
+    def errors(self) -> Symbols:
+        """What the correction and the clip add to each symbol."""
+        reducer, sent = self.reducer, self.wave + self.correction
+        matched, margin = resampler(OVERSAMPLING, reducer.roll_off), OVERSAMPLING * reducer.reach
+        added = clipped(sent, np.float32(self.limit), reducer.on_rails, sent) - self.wave
+        count = (len(added) - 2 * margin) // OVERSAMPLING
+        errors: Symbols = matched.at(added[None], [margin], OVERSAMPLING, count)[0, 0]
+        return errors
 
 
 @dataclasses.dataclass(frozen=True)
@@ -128,16 +141,6 @@ class CrestReducer:
         """The least limit within which a run of known QPSK symbols stays undistorted."""
         return float(np.interp(self.roll_off, list(_EXACT_RUNS_DB), list(_EXACT_RUNS_DB.values())))
 
-    def errors(self, symbols: Symbols, limit: float) -> Symbols:
-        """What reducing and clipping to this limit add to each symbol."""
-        wave = self._waveform(symbols)
-        sent = wave + self.reduction(symbols, NONE_KNOWN, limit).correction
-        added = clipped(sent, np.float32(limit), self.on_rails, sent) - wave
-        matched = resampler(OVERSAMPLING, self.roll_off)
-        padded, start = np.pad(added, matched.reach), matched.reach + OVERSAMPLING * self.reach
-        errors: Symbols = matched.at(padded[None], [start], OVERSAMPLING, len(symbols))[0, 0]
-        return errors
-
     def reduction(self, symbols: Symbols, known: Array, limit: float) -> Reduction:
         """For flat symbols between silences, whose gain it keeps. `known` are rising places."""
         wave, places = self._waveform(symbols), OVERSAMPLING * (known + self.reach)
@@ -162,7 +165,7 @@ class CrestReducer:
 
         excess, miss = after_clip(1.0)
         if not excess:
-            return Reduction(sizes, True)
+            return Reduction(self, limit, wave, sizes, True)
         gain, step = max(1 + _GAIN_STEP * miss, _LEAST_GAIN), _GAIN_STEP
         excess, miss = after_clip(gain)[0], 0.0
         signal, spare, own = _pulses(self)
@@ -192,7 +195,7 @@ class CrestReducer:
             peak_sweeps.subtract(reduced, neighbours, np.float32(_TILT_STEP * echo / (2 * total)))
         reduced *= np.float32(1 / gain)
         reduced -= wave
-        return Reduction(reduced, excess < _SLACK and gain > _LEAST_GAIN)
+        return Reduction(self, limit, wave, reduced, excess < _SLACK and gain > _LEAST_GAIN)
 
     def _waveform(self, symbols: Symbols) -> Symbols:
         shaper = resampler(1, self.roll_off)

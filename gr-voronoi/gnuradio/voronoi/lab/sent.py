@@ -30,6 +30,7 @@ from ..modem.waveform import USUAL_ROLL_OFF, USUAL_SAMPLES_PER_SYMBOL, Waveform,
 from ..schemes import Scheme
 from ..schemes.building import build
 from ..schemes.recipe import Recipe
+from ..schemes.scheme import credible_noise
 from ..support.arrays import Bits, Symbols
 
 Samples = str | os.PathLike[str] | ArrayLike
@@ -224,7 +225,7 @@ def _chosen(frame: Frame, plan: FramePlan, bits: Bits, waveform: Waveform) -> Sy
     assert frame.symbols is not None and frame.noise_power is not None
     scheme = plan.scheme
     _, _, points = scheme.receive_with_points(
-        frame.symbols, Detection(frame.noise_power), Decoding()
+        frame.symbols, Detection(credible_noise(scheme, frame.noise_power)), Decoding()
     )
     points = scheme.labeling.nearest_points(points, [], Detection(0.0))
     labels = scheme.labels_of(bits.reshape(-1, scheme.info_bits))

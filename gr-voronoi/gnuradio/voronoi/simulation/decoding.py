@@ -12,6 +12,7 @@ from ..codes.ldpc.code import Decoding
 from ..constellations.demappers.detection import Detection
 from ..links.link import Delivery, usable_noise
 from ..schemes import Scheme
+from ..schemes.scheme import credible_noise
 from ..support.arrays import Array, Bits
 from ..support.names import one_of
 
@@ -85,7 +86,9 @@ def _decoded(
     scheme: Scheme, options: DecoderOptions, bits: Bits, symbols: Array, noise: float | Array
 ) -> list[FrameCount]:
     detection, decoding = _parsed(options)
-    decoded, reports = scheme.receive(symbols, detection.with_noise(noise), decoding)
+    decoded, reports = scheme.receive(
+        symbols, detection.with_noise(credible_noise(scheme, noise)), decoding
+    )
     return [
         (int(np.count_nonzero(received != sent)), report.has_failed)
         for sent, received, report in zip(bits, decoded.reshape(bits.shape), reports)

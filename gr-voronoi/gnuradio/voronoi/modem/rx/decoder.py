@@ -14,6 +14,7 @@ from ...constellations.demappers.detection import Detection
 from ...dsp.decisions import snr_of
 from ...dsp.residuals import noise_about_line
 from ...dsp.sums import squared_distance
+from ...schemes.scheme import credible_noise
 from ...support.arrays import Singles, Symbols, noise_power
 from ..formats.header import Header
 from ..transport.payload import Payload
@@ -88,7 +89,7 @@ def _together(
     plan = frames[0].plan
     is_hopeless = isinstance(noise, float) and noise * (2**plan.scheme.rate - 1) > _HOPELESS
     all_bits, all_reports, all_points = plan.scheme.receive_with_points(
-        joined, Detection(noise), _TOKEN if is_hopeless else _USUAL
+        joined, Detection(credible_noise(plan.scheme, noise)), _TOKEN if is_hopeless else _USUAL
     )
     bits, points = all_bits.reshape(len(frames), -1), all_points.reshape(len(frames), -1)
     packed = np.packbits(bits[:, : bits.shape[1] // 8 * 8], axis=1)

@@ -12,7 +12,7 @@ import numpy as np
 from ...catalogue.modes import ModeInfo, mode_of_scheme, modes
 from ...constellations.constellation import typical_bits
 from ...constellations.mapper import NOMINAL_ROLL_OFF, checked_limit
-from ...dsp.crest import CrestReducer, checked_peaks
+from ...dsp.crest import NONE_KNOWN, CrestReducer, checked_peaks
 from ...dsp.peak_sweeps import OVERSAMPLING
 from ...dsp.pulse import half_span, pulse
 from ...schemes import Scheme
@@ -118,8 +118,8 @@ def _reduced_backoff_db(scheme: Scheme, snr_db: float, reducer: CrestReducer) ->
     symbols = scheme.encoder(roll_off=reducer.roll_off, limit=limit).encode(bits)
 
     def is_enough(limit_db: float) -> bool:
-        errors = reducer.errors(symbols[:_TYPICAL_SYMBOLS], 10 ** (limit_db / 20))
-        return bool(np.mean(np.abs(errors) ** 2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10))
+        found = reducer.reduction(symbols[:_TYPICAL_SYMBOLS], NONE_KNOWN, 10 ** (limit_db / 20))
+        return bool(np.mean(np.abs(found.errors()) ** 2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10))
 
     tried = np.arange(_LEAST_LIMIT_DB[reducer.on_rails], _MOST_REDUCED_DB, _REDUCED_STEP_DB)
     limit_db = float(tried[bisect.bisect_left(tried[:-1], True, key=is_enough)])

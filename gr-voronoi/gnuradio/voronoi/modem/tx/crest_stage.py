@@ -2,12 +2,33 @@
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from ...dsp.crest import CrestReducer
+from ...dsp.crest import NONE_KNOWN, CrestReducer, Reduction
 from ...dsp.peak_sweeps import OVERSAMPLING
 from ...dsp.pulse import half_span
 from ...support.arrays import Array, Symbols
+
+# A frame whose symbols would move too far is lowered in steps of 0.25 dB, by at most 3 dB.
+_LOWER, _MOST_STEPS = np.float32(10 ** (-0.25 / 20)), 12
+
+
+class Care(NamedTuple):
+    """What crest reduction must spare in a frame.
+
+    Attributes:
+        known: the places of its known symbols, which stay undistorted.
+        most_error: how far I or Q of any other may move, beside their RMS.
+    """
+
+    known: Array = NONE_KNOWN
+    most_error: float = math.inf
+
+
+NO_CARE = Care()
 
 
 class CrestStage:
@@ -25,18 +46,30 @@ class CrestStage:
         self._known: Array = np.empty(0, np.intp)
 
     def reduced(
-        self, symbols: Symbols, known: Array, reducer: CrestReducer, level: float, limit: float
+        self, symbols: Symbols, care: Care, reducer: CrestReducer, level: float, limit: float
     ) -> tuple[Symbols, Symbols]:
         """The symbols that are ready, and `OVERSAMPLING` samples of correction for each.
 
         Args:
-            known: the places of known symbols among these.
             level: the RMS of these symbols, which may differ from that of earlier ones.
         """
-        places = np.concatenate([self._known, self._symbols.shape[1] + known])
+        start = self._symbols.shape[1]
+        places = np.concatenate([self._known, start + care.known])
         held = np.hstack([self._symbols, symbols])
+
+        def is_harmless(found: Reduction) -> bool:
+            errors = found.errors()
+            errors[places] = 0
+            return bool(np.abs(errors[start:].view(np.float32)).max() <= care.most_error)
+
+        for step in range(_MOST_STEPS + 1):
+            if step:
+                held[:, start:] *= _LOWER
+            rows = held / np.float32(level)
+            found = [reducer.reduction(row, places, limit / level) for row in rows]
+            if math.isinf(care.most_error) or all(map(is_harmless, found)):
+                break
         first, end = self.delay, max(held.shape[1] - self.delay, self.delay)
-        found = [reducer.reduction(row / np.float32(level), places, limit / level) for row in held]
         span = slice(OVERSAMPLING * (reducer.reach + first), OVERSAMPLING * (reducer.reach + end))
         corrections = np.stack([each.correction[span] * np.float32(level) for each in found])
         self.meets_mask = all(each.meets_mask for each in found)

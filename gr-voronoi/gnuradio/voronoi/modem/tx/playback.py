@@ -9,20 +9,24 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ...dsp.crest import NONE_KNOWN
 from ...dsp.resampler import Resampler
-from ...support.arrays import Array, Symbols, checked_count
+from ...schemes.fitted import FEWEST_SYMBOLS, FittedScheme
+from ...support.arrays import Symbols, checked_count
 from ..formats.header import known_symbols
 from ..formats.known import LONG
 from ..formats.plan import FramePlan
 from ..transport.payload import ByteQueue, PduQueue
 from ..waveform import Waveform
+from .crest_stage import NO_CARE, Care
 from .framer import Framer
 from .pulse_shaper import PulseShaper
 
 MOST_GRANULARITY = 2**20
 # A loop may be this many symbols longer than it need be, if that makes the symbol rate exact.
 _SPARE_SYMBOLS = 2**14
+# How many steps of its grid a symbol may move in the shortest fitted frame, and in any. At two, an
+# uncoded bit is wrong.
+_STEPS_IN_SHORTEST, _MOST_STEPS = 0.8, 1.6
 
 
 def cut(
@@ -57,19 +61,27 @@ def once(
         yield shaped_frame(shaper, frame, framer.latest, ends_burst=is_last)
 
 
-def known_places(frame: Symbols, plan: FramePlan) -> Array:
-    """In a frame that may have training before it."""
+def care_for(frame: Symbols, plan: FramePlan) -> Care:
+    """The frame may have training before it.
+
+    A fitted frame has no outer code to mend a symbol that a rare high peak has moved, and a short
+    one's LDPC code is too small for that.
+    """
     training = frame.shape[1] - plan.symbols
-    return np.concatenate([np.arange(training), training + plan.known_places])
+    known = np.concatenate([np.arange(training), training + plan.known_places])
+    if not (isinstance(plan.scheme, FittedScheme) and plan.scheme.mode.cost):
+        return Care(known)
+    steps = min(_STEPS_IN_SHORTEST * math.sqrt(plan.payload_symbols / FEWEST_SYMBOLS), _MOST_STEPS)
+    return Care(known, steps * plan.scheme.mode.spacing)
 
 
 def shaped_frame(
     shaper: PulseShaper, frame: Symbols, plan: FramePlan, *, ends_burst: bool
 ) -> Symbols:
-    known = known_places(frame, plan)
+    care = care_for(frame, plan)
     if ends_burst:
-        return shaper.ending(frame, plan.format.guard_symbols, known)
-    return shaper.shaped(frame, known)
+        return shaper.ending(frame, plan.format.guard_symbols, care)
+    return shaper.shaped(frame, care)
 
 
 def least_filler(waveform: Waveform) -> int:
@@ -114,14 +126,14 @@ class Loop:
         ratio = self.samples / self.symbols
         filler = known_symbols("filler", framer.polarisations, self.filler)
         frames = (
-            (frame, known_places(frame, framer.latest))
+            (frame, care_for(frame, framer.latest))
             for frame, _ in framed(framer, pieces, as_pdus=as_pdus)
         )
-        first, known = next(frames)
+        first, care = next(frames)
         # At a small roll-off, a pulse is longer than a short frame.
         again = np.pad(first, ((0, 0), (0, 3 * reach)))
-        before = [(filler[:, -3 * reach :], NONE_KNOWN), (first, known)]
-        parts = itertools.chain(before, frames, [(filler, NONE_KNOWN), (again, known)])
+        before = [(filler[:, -3 * reach :], NO_CARE), (first, care)]
+        parts = itertools.chain(before, frames, [(filler, NO_CARE), (again, care)])
         skip = math.ceil(3 * reach * ratio)
         left = self.samples
         for samples in itertools.starmap(shaper.shaped, parts):

@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from ...dsp.crest import NONE_KNOWN
 from ...dsp.pulse import spectrum
-from ...support.arrays import Array, Floats, Symbols
+from ...support.arrays import Floats, Symbols
 from ...support.optional import need
 from ..calibration import FILTER_REACH, Calibration
 from ..waveform import Waveform
+from .crest_stage import NO_CARE, Care
 from .pulse_shaper import CLIP_LEVEL, Drive, PulseShaper
 from .upconversion import Upconverter
 
@@ -39,8 +39,8 @@ class Predistorter(PulseShaper):
         super().restart()
         self._earlier: Floats = np.zeros((*self._taps.shape[:2], self._taps.shape[2] // 2))
 
-    def shaped(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
-        wanted = self.pulses(symbols, known) * self._amplitude
+    def shaped(self, symbols: Symbols, care: Care = NO_CARE) -> Symbols:
+        wanted = self.pulses(symbols, care) * self._amplitude
         drives = self._calibration.drives(wanted)
         self._count_clipped(np.abs(self._calibration.modulated(drives) - wanted))
         held = np.concatenate([self._earlier, drives], axis=2)

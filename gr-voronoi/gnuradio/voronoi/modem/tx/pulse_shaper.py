@@ -8,14 +8,14 @@ import numbers
 
 import numpy as np
 
-from ...dsp.crest import NONE_KNOWN, CrestReducer
+from ...dsp.crest import CrestReducer
 from ...dsp.peak_sweeps import OVERSAMPLING, clipped
 from ...dsp.resampler import Resampler, resampler
 from ...dsp.sums import energy
-from ...support.arrays import Array, Symbols
+from ...support.arrays import Symbols
 from ..formats.known import LONG
 from ..waveform import Waveform
-from .crest_stage import CrestStage
+from .crest_stage import NO_CARE, Care, CrestStage
 
 # The largest value that every converter of 8 bits or more holds. SoapyBladeRF wraps +1 round to -1.
 CLIP_LEVEL = 127 / 128
@@ -88,21 +88,17 @@ class PulseShaper:
         """By how many the samples of a call lag its symbols, once a stream is under way."""
         return self.lead_symbols + (self._stage.delay if self._reducer else 0)
 
-    def shaped(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
-        """The (polarisations, samples) that these symbols complete.
+    def shaped(self, symbols: Symbols, care: Care = NO_CARE) -> Symbols:
+        """The (polarisations, samples) that these symbols complete."""
+        return self.limited(self.pulses(symbols, care))
 
-        Args:
-            known: the places among them that crest reduction must leave undistorted.
-        """
-        return self.limited(self.pulses(symbols, known))
-
-    def pulses(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
+    def pulses(self, symbols: Symbols, care: Care = NO_CARE) -> Symbols:
         """The same with its peaks reduced, at unit power for the first drive."""
         symbols = symbols * np.float32(self._level)
         # The symbols that wait for a reducer need it to the end of their burst.
         self._reducer = self.drive.reducer or self._reducer
         if self._reducer:
-            symbols = self._reduced(symbols, known, self._reducer)
+            symbols = self._reduced(symbols, care, self._reducer)
         held = np.hstack([self._held, symbols])
         reach = self._filter.reach
         step = 1 / self._waveform.samples_per_symbol
@@ -126,8 +122,10 @@ class PulseShaper:
         """A little under full scale, so that rounding cannot pass it."""
         return (1 - 1e-6) * CLIP_LEVEL / float(self._gain)
 
-    def _reduced(self, symbols: Symbols, known: Array, reducer: CrestReducer) -> Symbols:
-        ready, corrections = self._stage.reduced(symbols, known, reducer, self._level, self._limit)
+    def _reduced(self, symbols: Symbols, care: Care, reducer: CrestReducer) -> Symbols:
+        if self.drive.is_overdriven:  # The user has chosen the level.
+            care = Care(care.known)
+        ready, corrections = self._stage.reduced(symbols, care, reducer, self._level, self._limit)
         if not self._corrections.size:
             self._corrections = np.zeros_like(self._held).repeat(OVERSAMPLING, axis=1)
         self._corrections = np.hstack([self._corrections, corrections])
@@ -161,13 +159,13 @@ class PulseShaper:
         return samples
 
     def ending(
-        self, symbols: Symbols, guard_symbols: int = LONG.guard_symbols, known: Array = NONE_KNOWN
+        self, symbols: Symbols, guard_symbols: int = LONG.guard_symbols, care: Care = NO_CARE
     ) -> Symbols:
         """`shaped`, then the last pulses' tails and the guard. The next call starts a new burst."""
         silence = 2 * self.lead_symbols + guard_symbols
         if self.drive.reducer or self._reducer:
             silence += self._stage.delay
-        samples = self.shaped(np.pad(symbols, ((0, 0), (0, silence))), known)
+        samples = self.shaped(np.pad(symbols, ((0, 0), (0, silence))), care)
         self.restart()
         return samples
 

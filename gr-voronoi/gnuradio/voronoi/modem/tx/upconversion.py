@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...dsp.crest import NONE_KNOWN
 from ...dsp.mixer import Mixer
-from ...support.arrays import Array, Symbols
+from ...support.arrays import Symbols
 from ..carrier import Carrier
 from ..waveform import Waveform
+from .crest_stage import NO_CARE, Care
 from .pulse_shaper import Drive, PulseShaper
 
 
@@ -23,8 +23,8 @@ class Upconverter(PulseShaper):
         super().restart()
         self._mixer = Mixer(self._carrier.cycles_per_sample)
 
-    def shaped(self, symbols: Symbols, known: Array = NONE_KNOWN) -> Symbols:
-        samples = self._mixer.mixed(self.pulses(symbols, known))
+    def shaped(self, symbols: Symbols, care: Care = NO_CARE) -> Symbols:
+        samples = self._mixer.mixed(self.pulses(symbols, care))
         if not self._carrier.is_real:
             return self.limited(samples)
         before = self.clipped_energy

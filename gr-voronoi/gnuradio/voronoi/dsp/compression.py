@@ -58,6 +58,19 @@ def channel_noise(
 
 
 @brief_kernel
+def unevenness(received: Symbols, sent: Symbols) -> float:
+    """How many times as much the errors' power varies from frame to frame as Gaussian noise's.
+
+    Crest reduction's errors come from few peaks, each of which moves several symbols.
+    """
+    squares = fourths = 1e-30
+    for k in range(len(sent)):
+        power = _power(received[k] - sent[k])
+        squares, fourths = squares + power, fourths + power * power
+    return 2 * math.sqrt(max(len(sent) * fourths / squares**2 - 1, 0.0)) - 1
+
+
+@brief_kernel
 def _known_noise(received: Symbols, sent: Symbols, head: int, pilots: Array) -> tuple[float, int]:
     """And from how many symbols. A low limit distorts the head, which then does not count."""
     in_head = in_pilots = 0.0

@@ -31,8 +31,8 @@ from .recipe import Recipe
 # Frames are worked on in batches of about this many symbols: few enough for the CPU's cache, and
 # enough to hide the cost of Python's calls.
 _BATCH_SYMBOLS = 2**17
-# This share of the noise that Shannon's limit allows is over 4 dB less than any mode bears.
-_LEAST_CREDIBLE = 0.2
+# This share of the noise that Shannon's limit allows is over 2 dB less than any mode bears.
+_LEAST_CREDIBLE = 0.3
 
 _log = logging.getLogger(__name__)
 

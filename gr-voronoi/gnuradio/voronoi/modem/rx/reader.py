@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...catalogue.modes import is_radio_mode
-from ...dsp.compression import channel_noise
+from ...dsp.compression import channel_noise, unevenness
 from ...dsp.decisions import snr_of
 from ...dsp.errors import LEAST_NOISE
 from ...dsp.residuals import is_plain_noise
@@ -123,7 +123,8 @@ class Reading:
             return None
         noise = found.measured_noise()
         doubt = _STANDARD_ERRORS * math.sqrt(1 / len(found.symbols) + 1 / estimate.symbols)
-        if not abs(self._change(frame, max(noise, LEAST_NOISE)) - 1) < _UNCHANGED + doubt:
+        change = abs(self._change(frame, max(noise, LEAST_NOISE)) - 1) - _UNCHANGED
+        if not (change < doubt or change < doubt * unevenness(found.symbols, found.points)):
             return None
         return Outcome(self._report(frame, found, noise), estimate, self.due_end)
 

@@ -26,7 +26,7 @@ MOST_GRANULARITY = 2**20
 _SPARE_SYMBOLS = 2**14
 # How many steps of its grid a symbol may move in the shortest fitted frame, and in any. At two, an
 # uncoded bit is wrong.
-_STEPS_IN_SHORTEST, _MOST_STEPS = 0.8, 1.6
+_STEPS_IN_SHORTEST, _MOST_STEPS = 0.6, 1.5
 
 
 def cut(

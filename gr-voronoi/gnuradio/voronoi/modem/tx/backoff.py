@@ -9,14 +9,14 @@ import math
 
 import numpy as np
 
-from ...catalogue.modes import ModeInfo, mode_of_scheme, modes
+from ...catalogue.modes import ModeInfo, is_radio_mode, mode_of_scheme, modes
 from ...constellations.constellation import typical_bits
 from ...constellations.mapper import NOMINAL_ROLL_OFF, checked_limit
 from ...dsp.crest import NONE_KNOWN, CrestReducer, checked_peaks
 from ...dsp.peak_sweeps import OVERSAMPLING
 from ...dsp.pulse import half_span, pulse
 from ...schemes import Scheme
-from ...schemes.fitted import FittedScheme, fitted_scheme
+from ...schemes.fitted import FEWEST_SYMBOLS, FittedScheme, fitted_scheme
 from ...schemes.fitted_modes import fitted_mode
 from ..diagnosis.expectations import expectations
 from ..waveform import Waveform
@@ -40,6 +40,11 @@ _REDUCED_STEP_DB, _MOST_REDUCED_DB = 0.05, 16.0
 _LEAST_LIMIT_DB = {False: 1.5, True: 0.5}
 # So much more back-off is worth a head with no distortion.
 _FOR_EXACT_HEAD_DB = 0.35
+# The share of the distance between uncoded labels by which it may move a symbol. At a half a bit is
+# wrong. The LDPC code of the shortest fitted frame is too small to mend more than the second.
+_BEARABLE, _BEARABLE_IN_SHORTEST = 0.375, 0.15
+# Typical symbols may take this share of that, which leaves the rest for rarer peaks.
+_TYPICAL_SHARE = 0.4
 # From a limit over the symbols' RMS to a back-off of I and of Q.
 _LIMIT_TO_BACKOFF_DB = 20 * math.log10(math.sqrt(2) / CLIP_LEVEL)
 
@@ -89,13 +94,34 @@ class PeakSettings:
             is_stored = reducer == USUAL_REDUCER
             own_db = mode.backoff_db if is_stored else radio_backoff_db(mode, reducer)
         else:
-            own_db = _reduced_backoff_db(scheme, expectations(scheme).snr_db, reducer)
+            most_error = _TYPICAL_SHARE * bearable_error(scheme)
+            own_db = _reduced_backoff_db(scheme, expectations(scheme).snr_db, reducer, most_error)
         backoff_db = own_db if self.backoff_db is None else float(self.backoff_db)
         ratio = self.waveform.samples_per_symbol
         reducer = dataclasses.replace(
             reducer, is_aliased=ratio < OVERSAMPLING and abs(ratio - 2) > 0.05
         )
         return Drive(backoff_db, None if peaks == "off" else reducer, backoff_db < own_db)
+
+
+def bearable_error(scheme: Scheme) -> float:
+    """How far crest reduction may move I or Q of a symbol, and lose no frame."""
+    if isinstance(scheme, FittedScheme):
+        if not scheme.mode.cost:
+            return math.inf
+        share = _BEARABLE_IN_SHORTEST * math.sqrt(scheme.symbols / FEWEST_SYMBOLS)
+        return min(share, _BEARABLE) * scheme.mode.spacing * 2 ** (scheme.mode.coded_bits // 2)
+    if is_radio_mode(scheme.name):  # Its Reed-Solomon code mends what rare peaks spoil.
+        return math.inf
+    return _BEARABLE * _uncoded_distance(scheme)
+
+
+def _uncoded_distance(scheme: Scheme) -> float:
+    """Between points that differ only in bits that no LDPC code protects."""
+    if all(level.code for level in scheme.levels):
+        return math.inf
+    coded_bits = sum(level.label_bits for level in scheme.levels if level.code)
+    return float(scheme.constellation.spacing * 2 ** (coded_bits // scheme.dimension))
 
 
 def _mode_of(scheme: Scheme) -> ModeInfo | None:
@@ -111,7 +137,9 @@ def radio_backoff_db(mode: ModeInfo, reducer: CrestReducer) -> float:
 
 
 @functools.lru_cache(maxsize=64)
-def _reduced_backoff_db(scheme: Scheme, snr_db: float, reducer: CrestReducer) -> float:
+def _reduced_backoff_db(
+    scheme: Scheme, snr_db: float, reducer: CrestReducer, most_error: float = math.inf
+) -> float:
     """The least at which typical symbols take little distortion, for a scheme of this need."""
     limit = "rails" if reducer.on_rails else "envelope"
     bits = typical_bits(-(-_TYPICAL_SYMBOLS // scheme.symbols) * scheme.info_bits)
@@ -119,7 +147,9 @@ def _reduced_backoff_db(scheme: Scheme, snr_db: float, reducer: CrestReducer) ->
 
     def is_enough(limit_db: float) -> bool:
         found = reducer.reduction(symbols[:_TYPICAL_SYMBOLS], NONE_KNOWN, 10 ** (limit_db / 20))
-        return bool(np.mean(np.abs(found.errors()) ** 2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10))
+        sizes = np.abs(found.errors())
+        is_quiet = np.mean(sizes**2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10)
+        return bool(is_quiet and sizes.max() < most_error)
 
     tried = np.arange(_LEAST_LIMIT_DB[reducer.on_rails], _MOST_REDUCED_DB, _REDUCED_STEP_DB)
     limit_db = float(tried[bisect.bisect_left(tried[:-1], True, key=is_enough)])
@@ -137,10 +167,8 @@ def _bounded_backoff_db(scheme: Scheme, roll_off: float) -> float:
     Cutting an amount off one peak moves its symbol by about half as much, and such a bit is wrong
     from half of its distance on.
     """
-    if all(level.code for level in scheme.levels):
+    if math.isinf(distance := _uncoded_distance(scheme)):
         return LEAST_BACKOFF_DB
-    coded_bits = sum(level.label_bits for level in scheme.levels if level.code)
-    distance = scheme.constellation.spacing * 2 ** (coded_bits // scheme.dimension)
     level = math.sqrt(2) * (_rare_peak(scheme, roll_off) - distance) / CLIP_LEVEL
     needed_db = 20 * math.log10(max(level, 1))
     return max(LEAST_BACKOFF_DB, _STEP_DB * math.ceil(needed_db / _STEP_DB))

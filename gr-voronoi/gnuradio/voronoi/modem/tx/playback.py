@@ -10,13 +10,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...dsp.resampler import Resampler
-from ...schemes.fitted import FEWEST_SYMBOLS, FittedScheme
 from ...support.arrays import Symbols, checked_count
 from ..formats.header import known_symbols
 from ..formats.known import LONG
 from ..formats.plan import FramePlan
 from ..transport.payload import ByteQueue, PduQueue
 from ..waveform import Waveform
+from .backoff import bearable_error
 from .crest_stage import NO_CARE, Care
 from .framer import Framer
 from .pulse_shaper import PulseShaper
@@ -24,9 +24,6 @@ from .pulse_shaper import PulseShaper
 MOST_GRANULARITY = 2**20
 # A loop may be this many symbols longer than it need be, if that makes the symbol rate exact.
 _SPARE_SYMBOLS = 2**14
-# How many steps of its grid a symbol may move in the shortest fitted frame, and in any. At two, an
-# uncoded bit is wrong.
-_STEPS_IN_SHORTEST, _MOST_STEPS = 0.6, 1.5
 
 
 def cut(
@@ -62,17 +59,10 @@ def once(
 
 
 def care_for(frame: Symbols, plan: FramePlan) -> Care:
-    """The frame may have training before it.
-
-    A fitted frame has no outer code to mend a symbol that a rare high peak has moved, and a short
-    one's LDPC code is too small for that.
-    """
+    """The frame may have training before it."""
     training = frame.shape[1] - plan.symbols
     known = np.concatenate([np.arange(training), training + plan.known_places])
-    if not (isinstance(plan.scheme, FittedScheme) and plan.scheme.mode.cost):
-        return Care(known)
-    steps = min(_STEPS_IN_SHORTEST * math.sqrt(plan.payload_symbols / FEWEST_SYMBOLS), _MOST_STEPS)
-    return Care(known, steps * plan.scheme.mode.spacing)
+    return Care(known, bearable_error(plan.scheme))
 
 
 def shaped_frame(

@@ -69,6 +69,13 @@ def test_the_driver_is_scipys_bessel_filter_and_its_loss_is_made_up(x):
     assert error_db(carried("driver_ghz=12", x), at_level(expected)) < -55
 
 
+@pytest.mark.parametrize("order", [1, 3, 10])
+def test_the_optical_filter_is_a_super_gaussian_whose_loss_stays(x, order):
+    gains = np.exp(-np.log(2) / 2 * (np.fft.fftfreq(x.shape[1], 1 / 92) / 12) ** (2 * order))
+    expected = np.fft.ifft(np.fft.fft(x) * gains)
+    assert error_db(carried(f"filter_ghz=24:filter_order={order}", x), expected) < -55
+
+
 def test_without_a_probe_the_loss_is_that_of_the_modems_signal():
     _, x = sent(frames=1, waveform=Waveform(92 / 32, 0.2, 2), backoff_db=12)
     y = channel_of("driver_ghz=12:reflection_db=-10:reflection_ps=10:drive_vpi=0.5").carry(x)

@@ -1,4 +1,4 @@
-"""Effects given by a frequency response: a DC notch, a driver's bandwidth and dispersion."""
+"""Effects given by a frequency response: a DC notch, a driver, an optical filter, dispersion."""
 
 from __future__ import annotations
 
@@ -82,6 +82,16 @@ def bessel_filter(corner: float, rows: int) -> Filter:
 
     # Its slowest poles decay by exp(-2π corner) a sample, so by 100 dB in two periods.
     return Filter(response, 2 / corner, rows)
+
+
+def super_gaussian_filter(width: float, order: float, rows: int) -> Filter:
+    """|H|² = 2^-|2f / `width`|^(2 `order`), in cycles a sample, with no phase."""
+
+    def response(frequencies: Floats) -> Array:
+        return 0.5 ** (np.abs(2 * frequencies / width) ** (2 * order) / 2)
+
+    # Its edges take about width / order, and so the impulse response is some inverses of that long.
+    return Filter(response, 8 * order / width, rows)
 
 
 def dispersion_reach(ps_nm: float, sample_rate: float) -> float:

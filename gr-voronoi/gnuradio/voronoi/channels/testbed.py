@@ -12,7 +12,7 @@ from ..support.arrays import Symbols
 from .chain import Draws, Effect, SampleChannel, through
 from .delays import EchoPaths, PolarisationDelay, Resampling, oversampled
 from .devices import Converter, IqModulator
-from .filters import bessel_filter, dispersion_filter, dispersion_reach
+from .filters import bessel_filter, dispersion_filter, dispersion_reach, super_gaussian_filter
 from .gains import Gain, polarisation_dependent_loss
 from .keys import count, number, several
 from .noise import WhiteNoise
@@ -34,7 +34,8 @@ class Testbed(Transceiver):
 
     The SNR is relative to the optical power that the modulator really gives, as an OSNR is: the
     loss in the driver, its cable and the modulator is measured on a probe and made up. A link's
-    probe is its own samples, and the block's a Gaussian signal with a roll-off of 0.2.
+    probe is its own samples, and the block's a Gaussian signal with a roll-off of 0.2. The loss in
+    the optical filter is not made up, so waveforms are compared at the same power before it.
 
     The noise is added before the local oscillator. There is no Kerr effect or polarisation-mode
     dispersion. The mixers' faults are alike on both polarisations.
@@ -47,6 +48,8 @@ class Testbed(Transceiver):
         tx_skew_ps, rx_skew_ps: Q comes later than I, by up to 16 symbols.
         drive_vpi, extinction_db: of an IQ modulator biased at its null. Full scale drives it this
             many Vπ from there.
+        filter_ghz, filter_order: an optical filter around the carrier, before the noise: the full
+            width between its 3 dB points, and its order as a super-Gaussian, where 1 is a Gaussian.
         linewidth_khz: of each of the two lasers.
         y_delay_ps: Y comes later than X, by up to ±256 symbols, before they are mixed.
         polarisation_deg: the angle by which the Jones vector is turned.
@@ -70,6 +73,8 @@ class Testbed(Transceiver):
     reflection_ps: tuple[float, ...] = several(0, 1e8, needs="reflection_db")
     drive_vpi: float | None = number(None, 0.01, 4)
     extinction_db: float | None = number(None, 3, 100, needs="drive_vpi")
+    filter_ghz: float | None = number(None, 0.01, 4000)
+    filter_order: float = number(3.0, 1, 10, needs="filter_ghz")
     linewidth_khz: float = number(0.0, 0, 100_000)
     y_delay_ps: float = number(0.0, -1e7, 1e7)
     polarisation_deg: float = number(25.0, -360, 360)
@@ -101,10 +106,9 @@ class Testbed(Transceiver):
                     f"{key}={getattr(self, key):g} must be 1 to 32 times "
                     f"symbol_rate_gbd={self.symbol_rate_gbd:g}; change either"
                 )
-        if self.driver_ghz and self.driver_ghz < self.symbol_rate_gbd / 100:
-            raise ValueError(
-                f"driver_ghz={self.driver_ghz:g} is under 1 % of the symbol rate; check its unit"
-            )
+        for key in ("driver_ghz", "filter_ghz"):
+            if (width := getattr(self, key)) and width < self.symbol_rate_gbd / 100:
+                raise ValueError(f"{key}={width:g} is under 1 % of the symbol rate; check its unit")
         check_within("offset_ghz", self.offset_ghz, self.scope_gs_s / 2, "half of scope_gs_s")
         for key, delay_ps, symbols in [
             ("tx_skew_ps", self.tx_skew_ps, _MOST_SKEW_SYMBOLS),
@@ -192,6 +196,9 @@ class Testbed(Transceiver):
         if self.linewidth_khz:
             linewidth = 1e3 * self.linewidth_khz / self._dac_rate
             effects.append(Oscillator(draws.of("laser"), linewidth=linewidth))
+        if self.filter_ghz:
+            width = self.filter_ghz / self.dac_gs_s
+            effects.append(super_gaussian_filter(width, self.filter_order, self.polarisations))
         if self.y_delay_ps:
             effects.append(PolarisationDelay(self._dac_samples(self.y_delay_ps)))
         if self.polarisations == 2:

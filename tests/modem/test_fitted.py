@@ -225,7 +225,7 @@ def test_noise_yields_no_frame():
 @pytest.mark.parametrize(
     "message, words",
     [
-        ("6206001c", "version 3"),
+        ("8206001c", "version 4"),
         ("42ff001c", "no mode number 255"),
         ("4706001c", "pilots"),
         ("4201ffff", "length"),

@@ -205,6 +205,7 @@ class Constellation(abc.ABC):
 
     def mapper(self, labeling: str, options: SearchOptions) -> Mapper:
         """For one stream of points with that labeling."""
+        assert options.feedback is None, "only a trellis can fold its points"
         if options.beam is not None:
             raise ValueError(
                 f"{self.name} has no beam search; remove the beam, or take a trellis with "

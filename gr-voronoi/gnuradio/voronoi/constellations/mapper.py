@@ -14,6 +14,7 @@ from ..support.names import one_of
 from ..support.pulse import checked_roll_off
 from ..support.threads import checked_threads
 from .families.beam import WIDEST_BEAM
+from .families.echoes import REACH
 from .labelings.labeling import Labeling
 
 # The pinned scales of `cost=peak` give unit power at this roll-off.
@@ -29,13 +30,18 @@ def checked_limit(limit: str) -> str:
 
 @dataclasses.dataclass(frozen=True)
 class SearchOptions:
-    """A transmitter's choices, which no receiver needs. `Scheme.encoder` describes them."""
+    """A transmitter's choices. `Scheme.encoder` describes those that no receiver needs.
+
+    Attributes:
+        feedback: to precode, the taps from a lag of one symbol on; see families/echoes.py.
+    """
 
     beam: int | None = None
     roll_off: float = NOMINAL_ROLL_OFF
     polarisations: int = 1
     threads: int = 1
     limit: str = "envelope"
+    feedback: tuple[complex, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.beam is not None:
@@ -43,6 +49,7 @@ class SearchOptions:
         checked_roll_off(self.roll_off)
         checked_count(self.polarisations, "polarisations", 1, 2)
         checked_threads(self.threads)
+        checked_count(len(self.feedback or ()), "feedback taps", 0, REACH // self.polarisations)
         object.__setattr__(self, "limit", checked_limit(self.limit))
 
 
@@ -51,10 +58,13 @@ class KnownSymbols(NamedTuple):
 
     Attributes:
         places: rising, and counted over known and payload symbols alike.
+        steps: for a search that precodes. Where one is not 0, it moves that symbol so that with its
+            echo it arrives whole steps from its value, and writes it back into `values`.
     """
 
     places: Array
     values: Symbols
+    steps: Array | None = None
 
     @classmethod
     def checked(cls, places: ArrayLike, values: ArrayLike, payload: int) -> KnownSymbols:
@@ -82,6 +92,8 @@ NO_KNOWN_SYMBOLS = KnownSymbols(np.empty(0, np.intp), np.empty(0, np.complex64))
 
 class Mapper:
     """One stream. This kind has no memory: each point depends on its label alone."""
+
+    has_memory = False
 
     def __init__(self, labeling: Labeling) -> None:
         self.labeling = labeling

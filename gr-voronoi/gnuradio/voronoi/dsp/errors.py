@@ -28,7 +28,7 @@ _OUTLIER = 12.0
 # filters' rounding leave, and no fit should chase those.
 LEAST_NOISE = 2e-6
 # Soft decisions that are worth less than this add little to the pilots.
-_LEAST_WORTH = 0.01
+LEAST_WORTH = 0.01
 # A noise profile is sampled at every so many symbols.
 _PROFILE_STRIDE = 16
 
@@ -96,6 +96,11 @@ class Noise:
         return 1.0 if self.profile is None else float(self.profile[::_PROFILE_STRIDE].mean())
 
     @property
+    def mean(self) -> float:
+        """Of `steady`."""
+        return self.power * self.fading_loss
+
+    @property
     def total(self) -> Any:
         return self.steady if self.bursts is None else self.steady + self.bursts
 
@@ -108,12 +113,19 @@ class Errors:
             out, so that a fit to them gives a gain of 1, and not the lower one of least squares.
         weights: 1 for a known symbol, less for a soft decision, and 0 for one that tells nothing.
         worth: the mean weight in the payload.
+        filtered: if the frame is precoded, its symbols behind the feedback filter and their errors,
+            which show the carrier and the timing far better.
     """
 
     values: Symbols
     weights: Singles
     noise: Noise
     worth: float
+    filtered: tuple[Symbols, Errors] | None = None
+
+    def clearest(self, symbols: Symbols) -> tuple[Symbols, Errors]:
+        """`filtered`, or else these errors with their symbols."""
+        return self.filtered or (symbols, self)
 
     @functools.cached_property
     def mixed_weights(self) -> Singles:
@@ -179,10 +191,11 @@ def _known_powers(symbols: Symbols, places: Array, values: Symbols) -> tuple[Sin
 def known_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array) -> Errors:
     """From the known symbols alone."""
     errors = Errors(np.zeros_like(symbols), np.zeros(symbols.shape, np.float32), noise, 0.0)
-    return _with_known(errors, symbols, beliefs, is_sound)
+    return with_known(errors, symbols, beliefs, is_sound)
 
 
-def _with_known(errors: Errors, symbols: Symbols, beliefs: Beliefs, is_sound: Array) -> Errors:
+def with_known(errors: Errors, symbols: Symbols, beliefs: Beliefs, is_sound: Array) -> Errors:
+    """The errors, with those of the known symbols written into them."""
     powers = np.asarray(errors.noise.steady, np.float32).reshape(-1)
     _put_known(
         errors.values, errors.weights, symbols, beliefs.places, beliefs.values, is_sound, powers
@@ -238,7 +251,7 @@ def all_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array
     is_data = beliefs.is_data
     if noise.bursts is not None:
         is_data = is_data * (noise.bursts == 0)
-        is_sound = is_sound & (beliefs.at_known(noise.bursts) == 0)
+        is_sound = is_sound * (beliefs.at_known(noise.bursts) == 0)
     mean_size, count = masked_mean(sizes, is_data)
     profile = noise.profile
     if profile is not None:
@@ -254,7 +267,7 @@ def all_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array
         worth, factor = soft_weights(noise.steady, beliefs.spacing)
     else:
         worth = 0.0
-    if np.mean(worth) < _LEAST_WORTH:
+    if np.mean(worth) < LEAST_WORTH:
         return known_errors(symbols, beliefs, noise, is_sound)
     shrink = worth * noise.steady / (1 + noise.steady)
     if noise.profile is None:
@@ -264,7 +277,7 @@ def all_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array
         measures = (measures * factor - symbols * shrink) * is_data
         worth = float(np.mean(worth))
     errors = Errors(measures, weights, noise, float(worth))
-    return _with_known(errors, symbols, beliefs, is_sound)
+    return with_known(errors, symbols, beliefs, is_sound)
 
 
 @kernel
@@ -287,7 +300,7 @@ def _even_soft_errors(
     found = grid_noise(mean_size, count, spacing, None)
     power = known_power if found is None else max(found + 0.0, LEAST_NOISE)
     worth, factor = soft_weights(power, spacing)
-    if worth < _LEAST_WORTH:
+    if worth < LEAST_WORTH:
         return errors, sizes, 0.0, 0.0
     weights = _weigh(errors, symbols, is_data, worth, factor, worth * power / (1 + power))
     _put_known(errors, weights, symbols, places, values, is_sound, np.full(1, power, np.float32))

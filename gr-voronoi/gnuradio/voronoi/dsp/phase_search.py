@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..support.arrays import Array, Floats, Symbols
+from ..support.arrays import Array, Floats, Singles, Symbols
 from ..support.jit import kernel
 from .decisions import concentration
 from .errors import Beliefs
@@ -35,6 +35,7 @@ def searched_phases(
     noise_power: float,
     doubt: float,
     step_variance: float,
+    coarse: tuple[Singles, float] | None = None,
 ) -> Floats:
     """The phase that is still on each of (rows, n) symbols.
 
@@ -44,14 +45,15 @@ def searched_phases(
     Args:
         doubt: the standard deviation of that phase.
         step_variance: of the random walk, per symbol.
+        coarse: 1 for any other symbols that lie on a grid about their anchors, and its spacing.
     """
     step = 6 * doubt / _LEVELS
     size = min(max(round((_WALK * step) ** 2 / step_variance), _SHORTEST_BLOCK), _LONGEST_BLOCK)
     levels = (step * (np.arange(_LEVELS) - (_LEVELS - 1) / 2)).astype(np.float32)
-    sharpness = beliefs.is_data * np.float32(concentration(noise_power, beliefs.spacing))
     scores = np.zeros((-(-symbols.shape[1] // size), _LEVELS), np.float32)
-    per_spacing = 1 / beliefs.spacing
-    _add_grid_scores(scores, size, symbols, beliefs.anchors, per_spacing, sharpness, levels)
+    for is_on_grid, spacing in filter(None, [(beliefs.is_data, beliefs.spacing), coarse]):
+        sharpness = is_on_grid * np.float32(concentration(noise_power, spacing))
+        _add_grid_scores(scores, size, symbols, beliefs.anchors, 1 / spacing, sharpness, levels)
     _add_known_scores(scores, size, symbols, beliefs.places, beliefs.values, noise_power, levels)
     moves = step * np.arange(-_LARGEST_MOVE, _LARGEST_MOVE + 1)
     chances = np.exp(np.maximum(-(moves**2) / (2 * step_variance * size), -_SCORE_RANGE))

@@ -11,6 +11,7 @@ The transmitter's image and carrier leak, which turn with the signal, then come 
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import math
 
@@ -140,14 +141,31 @@ class Tracker:
         self.varying_amplitudes = None if depth < _STEADY_RATIO else self.amplitudes
         self._set_symbols(symbols)
 
+    def with_steady_gain(self) -> Tracker:
+        """A copy whose a is constant."""
+        other = copy.copy(self)
+        other.amplitudes = np.full(len(self.amplitudes), self.gain)
+        other.gain_window, other.varying_amplitudes = math.inf, None
+        other.update()
+        return other
+
+    def with_steady_frequency(self) -> Tracker:
+        """A copy whose φ is a straight line."""
+        other, times = copy.copy(self), np.arange(len(self.phases)) - (len(self.phases) - 1) / 2
+        other.phases = self.phases.mean() + times * (times @ self.phases) / (times @ times)
+        other.phase_window = math.inf
+        other.update()
+        return other
+
     def follow(self, errors: Errors, *, follows_gain: bool = True) -> None:
         """Improve φ and a with the payload's errors."""
+        own, errors = errors.clearest(self.symbols)
         segments = self._fine_segments(errors)
         # A line through all pilots leaves no error that is worth the time.
         follows_gain = follows_gain or math.isfinite(self.gain_window)
         symbols, self.phases, self.amplitudes, depth = _from_errors(
             self._mixed,
-            self.symbols,
+            own,
             errors.values,
             errors.weights,
             self.phases,
@@ -164,6 +182,8 @@ class Tracker:
 
     def _fine_segments(self, errors: Errors) -> Segments:
         """Half as long as the best window, which goes as one over the root of a symbol's worth."""
+        if not errors.worth:
+            return self._pilots
         window = min(self.phase_window, self.gain_window)
         size = window / math.sqrt(1 + errors.worth * self._pilots.size) / 2
         size = min(max(size, _SHORTEST_SEGMENT), _LONGEST_SEGMENT)
@@ -173,11 +193,12 @@ class Tracker:
         """Improve A: if the errors are Δ y, then (1 - Δ) A would have left none."""
         if self._matrices is None:
             return
-        turns, y = self._turns, self.symbols
+        turns, (y, errors) = self._turns, errors.clearest(self.symbols)
         own, own_energy = turns.correlations(errors.values, errors.weights, y)
         other = turns.correlations(errors.values, errors.weights, np.ascontiguousarray(y[::-1]))[0]
         # The other row's power is 1 without the cross-talk, which makes a large step exact.
         weights = turns.correlations(errors.values, errors.weights, np.ones_like(y))[1]
+        weights = weights if y is self.symbols else own_energy  # A filter has raised that power.
         own = (own / (own_energy + 1e-9))[:, None]
         other = (other / (weights + 1e-9))[:, None]
         measured = (1 - own) * self._nodes - other * self._nodes[::-1]
@@ -190,11 +211,10 @@ class Tracker:
 
     def follow_phase_between(self, errors: Errors, *, at_output: bool) -> None:
         """Let the phases of the two rows of y, or of z, differ quickly. That becomes part of A."""
+        symbols, errors = errors.clearest(self.symbols) if at_output else (self.equalised, errors)
         segments = self._fine_segments(errors)
         values = errors.values if at_output else self.at_input(errors.values)
-        products, energies = segments.correlations(
-            values, errors.weights, self.symbols if at_output else self.equalised
-        )
+        products, energies = segments.correlations(values, errors.weights, symbols)
         weights = energies.sum(axis=0)
         measured = (products[0] - products[1]).imag / (weights + 1e-9)
         if self._between:

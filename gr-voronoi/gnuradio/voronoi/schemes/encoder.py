@@ -42,6 +42,11 @@ class Encoder:
         self._mapper = scheme.constellation.mapper(scheme.labeling_name, options)
         self._batch_frames = max(1, options.threads * _BATCH_SYMBOLS // scheme.symbols)
 
+    @property
+    def has_memory(self) -> bool:
+        """Whether a point depends on the symbols around it."""
+        return self._mapper.has_memory
+
     def encode(self, bits: ArrayLike, known: tuple[ArrayLike, ArrayLike] | None = None) -> Symbols:
         """`Scheme.encode` for the stream's next frames.
 
@@ -64,7 +69,7 @@ class Encoder:
     ) -> None:
         """`encode` for (frames, info_bits) checked bits, writing (frames, symbols)."""
         scheme = self._scheme
-        if not scheme.constellation.has_memory:
+        if not self.has_memory:
             scheme.encode_into(symbols, frames)
             return
         scheme.warn_of_stray_power()

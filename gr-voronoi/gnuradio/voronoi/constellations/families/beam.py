@@ -14,15 +14,17 @@ from typing import Any
 import numpy as np
 
 from ...support import simd
-from ...support.arrays import Array, Bits, Singles
+from ...support.arrays import Array, Bits, Singles, Symbols
 from ...support.jit import inlined, kernel
 from ...support.lanes import least, load_four, lowest_one, ones
 from ...support.tiles import aligned
 from .costs import BRANCHES, Cost, peak_advance, peak_scores, steady_advance, steady_scores
+from .echoes import MEMORY, RAIL, REACH, echo_advance, less_echo, less_part_of_echo
 from .viterbi import CELL, ShapingCode, centred
 
-# A point's search sees this many symbols before it, and up to as many known ones after it.
-CONTEXT = 32
+# A point's search sees this many symbols before it, and up to as many known ones after it. That
+# covers every echo.
+CONTEXT = REACH
 # A key holds a child's number in its lowest bits, so that no two are equal.
 _NUMBER_BITS = 12
 WIDEST_BEAM = 2**_NUMBER_BITS // 4
@@ -35,6 +37,8 @@ _FEW = 2 * _LANES
 _LEAST_KEY, _GREATEST_KEY = np.float32(2.0**-2), np.float32(2.0**14)
 _LEAST_BITS, _GREATEST_BITS = int(_LEAST_KEY.view(np.int32)), int(_GREATEST_KEY.view(np.int32))
 
+NO_STEPS: Symbols = np.empty(0, np.complex64)
+
 
 def search(
     code: ShapingCode,
@@ -44,6 +48,8 @@ def search(
     syndromes: Bits,
     slots: Array,
     line: Singles,
+    feedback: Singles | None = None,
+    steps: Symbols = NO_STEPS,
 ) -> Bits:
     """The cells of consecutive points, whose symbols are also written into the line.
 
@@ -51,6 +57,9 @@ def search(
         places, syndromes: (points, n), as in `ShapingCode.search`.
         slots: (points, n / 2); where in the line each symbol stands, from `CONTEXT` on.
         line: (symbols, 2). Each symbol that is in no slot is known.
+        feedback: to precode, the table of echoes.py. The cells are then those that the receiver
+            will see, and the line gets the symbols to send.
+        steps: with feedback, one for each symbol of the line, as in `KnownSymbols`.
     """
     branches, feeds = _branch_tables(code)
     return _search(
@@ -64,6 +73,8 @@ def search(
         cost.table,
         cost.memory,
         cost.waveforms,
+        feedback,
+        steps,
     )
 
 
@@ -162,6 +173,32 @@ def _select(
     return best
 
 
+@inlined
+def _set_branches(values: Singles, energies: Singles, at: int, each_i: Any, each_q: Any) -> None:
+    simd.store(values, at, each_i)
+    simd.store(values, at + BRANCHES, each_q)
+    simd.store(energies, at, each_i * each_i + each_q * each_q)
+
+
+@kernel
+def _subtract_echoes(
+    feedback: Singles, steps: Symbols, line: Singles, slot: Array, end: int
+) -> None:
+    """From a point's places in the line to its symbols, by the very sums that the winner made."""
+    echoes, lanes = np.zeros(MEMORY, np.float32), np.zeros(_LANES, np.float32)
+    symbol = 0
+    for at in range(slot[0] - CONTEXT, end):
+        if symbol < len(slot) and slot[symbol] == at:
+            symbol += 1
+            for rail in range(2):
+                place = simd.filled(simd.load(lanes, 0), line[at, rail])
+                simd.store(lanes, 0, less_echo(place, echoes[rail * RAIL]))
+                line[at, rail] = lanes[0]
+        elif symbol and steps[at]:
+            line[at, 0], line[at, 1] = less_part_of_echo(echoes, 0, line[at], steps[at])
+        echo_advance(feedback, echoes, 0, 0, line[at, 0], line[at, 1])
+
+
 @kernel
 def _search(
     places: Array,
@@ -174,11 +211,14 @@ def _search(
     constants: Singles,
     memory_size: int,
     waveforms: int,
+    feedback: Singles | None,
+    steps: Symbols,
 ) -> Bits:
     """A child's score is its parent's `settled` cost, which no later symbol changes, plus what is
     `pending` in the window of the other polarisation, plus its own energy and window.
 
-    Arrays of survivors hold two generations, which start at `old` and `new`.
+    Arrays of survivors hold two generations, which start at `old` and `new`. With feedback each
+    survivor has `values` and `energies` of its own; with None, numba leaves all of that out.
     """
     points, symbols = slots.shape
     cells = np.empty(places.shape, np.uint8)
@@ -192,8 +232,11 @@ def _search(
     settled = np.empty(2 * beam, np.float32)
     pending = np.empty(2 * beam, np.float32)
     registers = np.empty(2 * beam, np.int64)
-    values = aligned(2 * BRANCHES, np.float32)
-    energies = aligned(BRANCHES, np.float32)
+    stride = 0 if feedback is None else 2 * BRANCHES
+    values = aligned(2 * BRANCHES + beam * stride, np.float32)
+    energies = aligned(BRANCHES + beam * stride, np.float32)
+    echoes = aligned(1 if feedback is None else 2 * beam * MEMORY, np.float32)
+    echoes[:] = 0
     table = aligned(len(constants), np.float32)
     for k in range(len(constants)):
         table[k] = constants[k]
@@ -208,6 +251,7 @@ def _search(
         new = beam
         alive = 1
         memory[:memory_size] = 0
+        echoes[:MEMORY] = 0
         settled[0] = pending[0] = registers[0] = 0
         symbol = 0
         for step in range(end - start):
@@ -222,13 +266,27 @@ def _search(
             else:
                 each_i = simd.filled(simd.load(values, 0), line[start + step, 0])
                 each_q = simd.filled(each_i, line[start + step, 1])
-            simd.store(values, 0, each_i)
-            simd.store(values, BRANCHES, each_q)
-            simd.store(energies, 0, each_i * each_i + each_q * each_q)
+            if feedback is None:
+                _set_branches(values, energies, 0, each_i, each_q)
+            else:
+                for survivor in range(alive):
+                    own_i, own_q = each_i, each_q
+                    if is_free:
+                        own_i = less_echo(each_i, echoes[(old + survivor) * MEMORY])
+                        own_q = less_echo(each_q, echoes[(old + survivor) * MEMORY + RAIL])
+                    elif step >= CONTEXT and steps[start + step]:
+                        i, q = less_part_of_echo(
+                            echoes,
+                            (old + survivor) * MEMORY,
+                            line[start + step],
+                            steps[start + step],
+                        )
+                        own_i, own_q = simd.filled(each_i, i), simd.filled(each_q, q)
+                    _set_branches(values, energies, survivor * stride, own_i, own_q)
 
             for survivor in range(alive):
                 parent = np.uint64(old + survivor)
-                first = 4 * ((registers[parent] ^ syndrome) & 3)
+                first = survivor * stride + 4 * ((registers[parent] ^ syndrome) & 3)
                 at = (old + survivor) * memory_size
                 own = load_four(energies, first)
                 if waveforms:
@@ -251,15 +309,19 @@ def _search(
                 heir = np.uint64(new + survivor)
                 register = registers[parent]
                 branch = 4 * ((register ^ syndrome) & 3) + (child & 3)
-                energy = energies[np.uint64(branch)]
+                lane = (child >> 2) * stride + branch
+                energy = energies[np.uint64(lane)]
+                i = values[np.uint64(lane)]
+                q = values[np.uint64(BRANCHES + lane)]
                 source = (old + (child >> 2)) * memory_size
                 target = (new + survivor) * memory_size
                 if waveforms:
-                    i = values[np.uint64(branch)]
-                    q = values[np.uint64(BRANCHES + branch)]
                     final = peak_advance(table, memory, source, target, i, q, waveforms)
                 else:
                     final = steady_advance(table, memory, source, target, energy)
+                if feedback is not None:
+                    before, after = (old + (child >> 2)) * MEMORY, (new + survivor) * MEMORY
+                    echo_advance(feedback, echoes, before, after, i, q)
                 final += settled[parent] + energy
                 waits = scores[np.uint64(child)] - pending[parent] - final
                 pending[heir] = waits if waveforms == 2 else np.float32(0)
@@ -284,4 +346,6 @@ def _search(
                     cells[point, 2 * symbol + rail] = cell
                     place = centred(places[point, 2 * symbol + rail], cell)
                     line[start + step, rail] = np.float32(place) * np.float32(1 / CELL)
+        if feedback is not None:
+            _subtract_echoes(feedback, steps, line, slot, end)
     return cells

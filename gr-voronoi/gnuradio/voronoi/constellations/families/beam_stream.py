@@ -3,7 +3,8 @@
 A point's cells depend on the `CONTEXT` symbols before it, and so in principle on the whole stream.
 But a search soon forgets how it began. So each thread starts one point early, from silence, and
 nearly always arrives at the true context. Where it has not, points are searched again until the
-two agree. The result is exactly that of a single search from the start.
+two agree. The result is exactly that of a single search from the start. A search that
+precodes never forgets, as each echo moves every later symbol, and so it has one thread.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ import dataclasses
 
 import numpy as np
 
-from ...support.arrays import Array, Bits, Singles
+from ...support.arrays import Array, Bits, Singles, Symbols
 from ...support.threads import in_threads
 from ..mapper import NO_KNOWN_SYMBOLS, KnownSymbols
 from . import beam
@@ -31,12 +32,14 @@ class _Stretch:
     Attributes:
         slots: as in `beam.search`, counted from the start of this part.
         start: of this part in the whole line.
+        steps: as in `beam.search`.
     """
 
     points: slice
     slots: Array
     line: Singles
     start: int
+    steps: Symbols
 
     def context(self, point: int) -> Singles:
         """The symbols before that point of the whole line."""
@@ -48,18 +51,38 @@ class _Stretch:
         start = self.slots[first, 0] - CONTEXT
         stop = self.slots[end, 0] if end < len(self.slots) else len(self.line)
         return _Stretch(
-            slice(first, end), self.slots[first:end] - start, self.line[start:stop], start
+            slice(first, end),
+            self.slots[first:end] - start,
+            self.line[start:stop],
+            start,
+            self.steps[start:stop],
         )
 
 
 class BeamStream:
-    """Remembers the last symbols that were sent. Lengths are in cells."""
+    """Remembers the last symbols that were sent. Lengths are in cells.
 
-    def __init__(self, code: ShapingCode, cost: Cost, width: int, threads: int = 1) -> None:
+    Args:
+        feedback: as in `beam.search`.
+
+    Attributes:
+        line: (symbols, 2) of the latest call, with the known ones.
+    """
+
+    def __init__(
+        self,
+        code: ShapingCode,
+        cost: Cost,
+        width: int,
+        threads: int = 1,
+        feedback: Singles | None = None,
+    ) -> None:
         self._code = code
         self._cost = cost
         self._width = width
-        self._threads = threads
+        self._threads = threads if feedback is None else 1
+        self._feedback = feedback
+        self.line: Singles = np.zeros((0, 2), np.float32)
         self._context: Singles = np.zeros((CONTEXT, 2), np.float32)
 
     def search(
@@ -71,13 +94,17 @@ class BeamStream:
         line[:CONTEXT] = self._context
         line.view(np.complex64)[CONTEXT + known.places, 0] = known.values
         slots = np.delete(np.arange(CONTEXT, len(line)), known.places)
-        whole = _Stretch(slice(0, points), slots.reshape(points, dimension // 2), line, 0)
+        steps = np.zeros(0 if self._feedback is None else len(line), np.complex64)
+        if known.steps is not None:
+            steps[CONTEXT + known.places] = known.steps
+        whole = _Stretch(slice(0, points), slots.reshape(points, dimension // 2), line, 0, steps)
         threads = min(self._threads, points // _FEWEST_POINTS)
         if threads > 1:
             cells = self._search_in_threads(places, syndromes, whole, threads)
         else:
             cells = self._search(places, syndromes, whole)
         self._context = line[-CONTEXT:].copy()
+        self.line = line[CONTEXT:]
         return cells
 
     def _search(self, places: Array, syndromes: Bits, stretch: _Stretch) -> Bits:
@@ -89,6 +116,8 @@ class BeamStream:
             syndromes[stretch.points],
             stretch.slots,
             stretch.line,
+            self._feedback,
+            stretch.steps,
         )
 
     def _search_in_threads(

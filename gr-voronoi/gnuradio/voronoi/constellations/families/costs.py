@@ -21,8 +21,9 @@ from ...support.lanes import four_sums, load_four, total
 from ...support.pulse import pulse
 
 COSTS = ("energy", "peak", "steady")
-# Where a wider beam starts to gain little; docs/trellis.md has the figures.
-DEFAULT_BEAMS = {"peak": 8, "steady": 32}
+# Where a wider beam starts to gain little; docs/trellis.md has the figures. The least energy needs
+# a beam only to precode.
+DEFAULT_BEAMS = {"energy": 64, "peak": 8, "steady": 32}
 
 BRANCHES = 16
 # The waveform is judged in a window of one vector, which ends at the newest symbol, and remembered
@@ -81,9 +82,9 @@ def peak_cost(roll_off: float, polarisations: int, bound: int = CIRCLE) -> Cost:
     return Cost(table, polarisations * _WAVEFORM, polarisations)
 
 
-def steady_cost() -> Cost:
+def steady_cost(weight: float = STEADY_WEIGHT) -> Cost:
     """Σ |x|² + weight e² over symbols, where e = keep e' + |x|² - mean, and e' is the last e."""
-    return Cost(np.array([STEADY_WEIGHT, STEADY_KEEP, STEADY_MEAN], np.float32), 1, 0)
+    return Cost(np.array([weight, STEADY_KEEP, STEADY_MEAN], np.float32), 1, 0)
 
 
 @inlined

@@ -29,6 +29,7 @@ from ..labelings.labeling import Labeling, LabelingName
 from ..mapper import NO_KNOWN_SYMBOLS, KnownSymbols, Mapper, SearchOptions
 from .beam_stream import BeamStream
 from .costs import CIRCLE, DEFAULT_BEAMS, DIAMOND, SQUARE, peak_cost, steady_cost
+from .echoes import feedback_table
 from .grid import CosetView, GridConstellation
 from .scales import pinned_spacing
 from .viterbi import CELL, CELL_BITS, DIMENSION, ShapingCode, centred
@@ -120,24 +121,31 @@ class TrellisConstellation(Constellation):
             energy += float(np.square(grid.centred_points(indices)).sum())
         return float(np.float32(math.sqrt(_POWER_POINTS * DIMENSION / 2 / energy)))
 
+    @property
+    def tile(self) -> float:
+        """The side of one, at unit power."""
+        return self.spacing * (1 << (self.size - 2) // 2)
+
     def make_labeling(self, name: LabelingName) -> Labeling:
         if self.has_memory:
             return self.labeling_by(name, self._search_from_silence)
         return self.labeling_by(name, self.shaping.search)
 
     def mapper(self, labeling: str, options: SearchOptions) -> Mapper:
-        if self.has_memory:
-            return _BeamMapper(self, labeling, self._stream(options))
+        if self.has_memory or options.feedback is not None:
+            return _BeamMapper(self, labeling, self._stream(options), options.feedback is not None)
         return super().mapper(labeling, options)
 
     def _stream(self, options: SearchOptions) -> BeamStream:
         name = self.recipe.cost
-        cost = steady_cost()
+        cost = steady_cost() if name == "steady" else steady_cost(weight=0)
         if name == "peak":
             rails = DIAMOND if self.size % 2 else SQUARE
             bound = rails if options.limit == "rails" else CIRCLE
             cost = peak_cost(options.roll_off, options.polarisations, bound)
-        return BeamStream(self.shaping, cost, options.beam or DEFAULT_BEAMS[name], options.threads)
+        width, taps = options.beam or DEFAULT_BEAMS[name], options.feedback
+        feedback = None if taps is None else feedback_table(taps, options.polarisations)
+        return BeamStream(self.shaping, cost, width, options.threads, feedback)
 
     def _search_from_silence(self, places: Array, syndromes: Bits) -> Bits:
         return self._stream(SearchOptions()).search(places, syndromes)
@@ -155,21 +163,29 @@ class TrellisConstellation(Constellation):
 
 
 class _BeamMapper(Mapper):
-    def __init__(self, points: TrellisConstellation, labeling: str, stream: BeamStream) -> None:
+    has_memory = True
+
+    def __init__(
+        self, points: TrellisConstellation, labeling: str, stream: BeamStream, precodes: bool
+    ) -> None:
         super().__init__(points.labeling(labeling))
         self._points = points
         self._name = LabelingName.parse(labeling)
         self._stream = stream
+        self._precodes = precodes
         # One cell along the search's first coordinate, as a symbol.
-        tile_bits, odd = divmod(points.size - 2, 2)
-        self._cell = points.spacing * 2**tile_bits * complex(1, odd)
+        self._cell = points.tile * complex(1, points.size % 2)
 
     def modulate_into(
         self, symbols: Symbols, levels: Sequence[Bits], known: KnownSymbols = NO_KNOWN_SYMBOLS
     ) -> None:
-        in_cells = KnownSymbols(known.places, known.values / self._cell)
+        steps = None if known.steps is None else known.steps / self._cell
+        in_cells = KnownSymbols(known.places, known.values / self._cell, steps)
         search = functools.partial(self._stream.search, known=in_cells)
         self._points.labeling_by(self._name, search).modulate_into(symbols, levels)
+        if self._precodes:
+            line = self._stream.line.view(np.complex64)[:, 0] * np.complex64(self._cell)
+            symbols[:], known.values[:] = np.delete(line, known.places), line[known.places]
 
 
 class SymbolGrid(GridConstellation):

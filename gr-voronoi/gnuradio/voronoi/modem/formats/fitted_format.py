@@ -14,6 +14,8 @@ from ...support.arrays import Array, Bits, Symbols
 from ...support.hashing import fixed_words
 from ..transport.payload import Payload
 from . import fitted_payload
+from .feedback import Feedback
+from .feedback_messages import feedback_symbols, with_feedback
 from .fitted_header import CRC_BYTES, FORMAT_VERSION, HEADER_BYTES, FittedHeader, unpacked
 from .frame_format import AnyHeader, FrameFormat
 from .header import Header, checked_message, coded_symbols, known_sequence, protected
@@ -74,7 +76,7 @@ class FittedFormat(FrameFormat):
     ) -> FramePlan:
         assert isinstance(header, FittedHeader)
         _check_polarisations(polarisations)
-        return _plan(self, header.mode, header.length, header.pilot_spacing)
+        return _plan(self, header.mode, header.length, header.pilot_spacing, header.feedback)
 
     def sealed(self, header: AnyHeader, sequence: int, payload: Payload, count: int) -> Bits:
         assert isinstance(header, FittedHeader)
@@ -94,6 +96,8 @@ class FittedFormat(FrameFormat):
             sequence=sequence,
             length=len(payload.records),
             is_last=header.is_last,
+            is_precoded=header.is_precoded,
+            feedback=header.feedback,
         )
         return reported, payload
 
@@ -114,13 +118,14 @@ def _pilots() -> Symbols:
 
 @functools.lru_cache(maxsize=256)
 def _head(format: FittedFormat, header: FittedHeader) -> Symbols:
-    return format.head_of(header.packed())
+    return with_feedback(format.head_of(header.packed()), header.feedback)
 
 
 @functools.lru_cache(maxsize=64)
-def _plan(format: FittedFormat, mode: Mode, length: int, spacing: int) -> FramePlan:
+def _plan(
+    format: FittedFormat, mode: Mode, length: int, spacing: int, feedback: Feedback | None
+) -> FramePlan:
     scheme = fitted_scheme(mode, length)
     pilots = _pilots()[:, : pilot_count(scheme.symbols, spacing)]
-    return FramePlan(
-        format, mode.name, scheme, format.longest_head, scheme.symbols, spacing, pilots
-    )
+    head = format.longest_head + feedback_symbols(feedback)
+    return FramePlan(format, mode.name, scheme, head, scheme.symbols, spacing, pilots, feedback)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ...schemes.fitted import most_bytes
 from ...schemes.fitted_modes import MODES, Mode
-from .header import PILOT_SPACINGS, packed_fields, unpacked_fields
+from .feedback import PRECODED_VERSION, Feedback
+from .header import PILOT_SPACINGS, check_version, packed_fields, unpacked_fields
 
 FORMAT_VERSION = 2
 # The bits of each field of the header, in the order sent.
@@ -18,13 +19,15 @@ CRC_BYTES = 4
 
 
 class FittedHeader(NamedTuple):
-    """`length` counts all bytes of the payload."""
+    """`length` counts all bytes of the payload. The last two are as in `Header`."""
 
     mode: Mode
     length: int
     pilot_spacing: int
     is_last: bool
     is_idle: bool
+    is_precoded: bool = False
+    feedback: Feedback | None = None
 
     @property
     def label(self) -> str:
@@ -35,9 +38,12 @@ class FittedHeader(NamedTuple):
         """It differs between frames of another mode or length."""
         return self.label, self.length
 
+    def with_feedback(self, feedback: Feedback | None) -> FittedHeader:
+        return self._replace(feedback=feedback)
+
     def packed(self) -> bytes:
         values = {
-            "version": FORMAT_VERSION,
+            "version": PRECODED_VERSION if self.is_precoded else FORMAT_VERSION,
             "is_last": self.is_last,
             "is_idle": self.is_idle,
             "spacing": PILOT_SPACINGS.index(self.pilot_spacing),
@@ -51,11 +57,7 @@ class FittedHeader(NamedTuple):
 def unpacked(message: bytes) -> FittedHeader:
     """Raises ValueError if it describes no frame that this release knows."""
     values = unpacked_fields(_FIELDS, message)
-    if values["version"] != FORMAT_VERSION:
-        raise ValueError(
-            f"its format is version {values['version']}, and this release reads up to "
-            f"{FORMAT_VERSION}; upgrade gr-voronoi"
-        )
+    check_version(values["version"], FORMAT_VERSION)
     if not (mode := MODES.get(values["mode"])):
         raise ValueError(f"this release has no mode number {values['mode']}; upgrade gr-voronoi")
     if values["spacing"] >= len(PILOT_SPACINGS):
@@ -68,4 +70,5 @@ def unpacked(message: bytes) -> FittedHeader:
         pilot_spacing=PILOT_SPACINGS[values["spacing"]],
         is_last=bool(values["is_last"]),
         is_idle=bool(values["is_idle"]),
+        is_precoded=values["version"] == PRECODED_VERSION,
     )

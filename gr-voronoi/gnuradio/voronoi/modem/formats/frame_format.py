@@ -22,7 +22,7 @@ class FrameFormat(abc.ABC):
 
     Attributes:
         preamble_symbols: on each polarisation, as are the next three.
-        longest_head: the preamble with the longest header.
+        longest_head: the preamble with the longest header, but with no feedback taps.
         shortest_payload: of any scheme.
         guard_symbols: the silence after a burst. The receiver's filters run out in it, so a frame
             need not wait for more.
@@ -41,7 +41,7 @@ class FrameFormat(abc.ABC):
 
     @abc.abstractmethod
     def head(self, header: AnyHeader, polarisations: int) -> Symbols:
-        """(polarisations, symbols) of the preamble and this header."""
+        """(polarisations, symbols) of the preamble and this header, with any feedback taps."""
 
     @abc.abstractmethod
     def read_header(self, received: Symbols) -> AnyHeader | None:

@@ -13,6 +13,7 @@ from ...support.arrays import Symbols
 from ...support.brief import brief_kernel
 from ...support.hashing import fixed_words
 from ...support.names import listed
+from .feedback import PRECODED_VERSION, Feedback
 
 FORMAT_VERSION = 1
 PREAMBLE_SYMBOLS = 256
@@ -62,6 +63,8 @@ class Header:
         scheme_frames: how many of that scheme's frames, on each polarisation.
         length: the bytes of records in the payload.
         is_last: the transmitter's stream ends with this frame.
+        is_precoded: feedback taps follow the header.
+        feedback: those taps, once they have been read.
     """
 
     label: str
@@ -70,6 +73,8 @@ class Header:
     sequence: int
     length: int
     is_last: bool
+    is_precoded: bool = False
+    feedback: Feedback | None = None
 
     @property
     def is_idle(self) -> bool:
@@ -83,10 +88,12 @@ class Header:
     @functools.cached_property
     def fixed_part(self) -> bytes:
         spacing = PILOT_SPACINGS.index(self.pilot_spacing)
-        values = vars(self) | {
-            "version": FORMAT_VERSION, "spacing": spacing, "letters": len(self.label),
-        }  # fmt: skip
+        version = PRECODED_VERSION if self.is_precoded else FORMAT_VERSION
+        values = vars(self) | {"version": version, "spacing": spacing, "letters": len(self.label)}
         return packed_fields(_FIELDS, values)
+
+    def with_feedback(self, feedback: Feedback | None) -> Header:
+        return dataclasses.replace(self, feedback=feedback)
 
     def head(self, polarisations: int) -> Symbols:
         """The preamble and the header, as (polarisations, symbols)."""
@@ -154,16 +161,12 @@ def checked_message(symbols: Symbols) -> bytes | None:
 def read_header(received: Symbols) -> Header | None:
     """From the equalised (polarisations, symbols) after a preamble, enough for any label."""
     whitening = known_symbols("header", *received.shape)
-    symbols = _phase_locked(received, whitening)
+    symbols = phase_locked(received, whitening)
     start = coded_symbols(_FIXED_BYTES)
     if not (fixed := checked_message(symbols[:start])):
         return None
     values = unpacked_fields(_FIELDS, fixed)
-    if values["version"] > FORMAT_VERSION:
-        raise ValueError(
-            f"its format is version {values['version']}, and this release reads up to "
-            f"{FORMAT_VERSION}; upgrade gr-voronoi"
-        )
+    check_version(values["version"], FORMAT_VERSION)
     spelt = checked_message(symbols[start:][: coded_symbols(_label_bytes(values["letters"]))])
     if not spelt or values["spacing"] >= len(PILOT_SPACINGS):
         return None
@@ -174,11 +177,21 @@ def read_header(received: Symbols) -> Header | None:
         sequence=values["sequence"],
         length=values["length"],
         is_last=bool(values["is_last"]),
+        is_precoded=values["version"] == PRECODED_VERSION,
     )
 
 
+def check_version(version: int, plain: int) -> None:
+    """For a kind of frame whose version is `plain` when it is not precoded."""
+    if version not in (plain, PRECODED_VERSION):
+        raise ValueError(
+            f"its format is version {version}, and this release reads {plain} and "
+            f"{PRECODED_VERSION}; upgrade gr-voronoi"
+        )
+
+
 @brief_kernel
-def _phase_locked(received: Symbols, whitening: Symbols) -> Symbols:
+def phase_locked(received: Symbols, whitening: Symbols) -> Symbols:
     """The rows' mean without the whitening, held in phase by a Costas loop for QPSK."""
     out, turn = np.empty(received.shape[1], np.complex64), 1 + 0j
     for k in range(len(out)):

@@ -12,6 +12,8 @@ from ...schemes import Scheme
 from ...support.arrays import Array, Bits, Symbols
 from ..transport.payload import OVERHEAD_BYTES, Payload
 from . import header as headers
+from .feedback import Feedback
+from .feedback_messages import feedback_symbols, with_feedback
 from .frame_format import AnyHeader, FrameFormat
 from .header import Header, head_symbols, known_symbols
 from .labels import scheme_of
@@ -49,7 +51,7 @@ class LongFormat(FrameFormat):
 
     def head(self, header: AnyHeader, polarisations: int) -> Symbols:
         assert isinstance(header, Header)
-        return header.head(polarisations)
+        return with_feedback(header.head(polarisations), header.feedback)
 
     def read_header(self, received: Symbols) -> Header | None:
         return headers.read_header(received)
@@ -57,7 +59,7 @@ class LongFormat(FrameFormat):
     def first_pilots(self, header: AnyHeader, count: int) -> tuple[Array, Symbols]:
         """Only the scheme tells where the frame ends, so they are never fewer."""
         assert isinstance(header, Header)
-        before = head_symbols(len(header.label)) - 1
+        before = head_symbols(len(header.label)) + feedback_symbols(header.feedback) - 1
         places = before + header.pilot_spacing * np.arange(1, count + 1)
         return places, known_symbols("pilots", 1, count)[0]
 
@@ -66,9 +68,8 @@ class LongFormat(FrameFormat):
     ) -> FramePlan:
         assert isinstance(header, Header)
         scheme, letters = scheme_of(header.label, given), len(header.label)
-        return _plan(
-            self, scheme, header.scheme_frames, header.pilot_spacing, letters, polarisations
-        )
+        frames, spacing = header.scheme_frames, header.pilot_spacing
+        return _plan(self, scheme, frames, spacing, letters, polarisations, header.feedback)
 
     def sealed(self, header: AnyHeader, sequence: int, payload: Payload, count: int) -> Bits:
         assert isinstance(header, Header)
@@ -92,6 +93,7 @@ def _plan(
     spacing: int,
     letters: int,
     polarisations: int,
+    feedback: Feedback | None,
 ) -> FramePlan:
     symbols = scheme_frames * scheme.symbols
     capacity = scheme_frames * polarisations * scheme.info_bits // 8 - OVERHEAD_BYTES
@@ -102,4 +104,5 @@ def _plan(
             f"{capacity}; take a code of another length"
         )
     pilots = known_symbols("pilots", polarisations, pilot_count(symbols, spacing))
-    return FramePlan(format, scheme.name, scheme, head_symbols(letters), symbols, spacing, pilots)
+    head = head_symbols(letters) + feedback_symbols(feedback)
+    return FramePlan(format, scheme.name, scheme, head, symbols, spacing, pilots, feedback)

@@ -8,10 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ...constellations.families.trellis import TrellisConstellation
 from ...constellations.mapper import KnownSymbols
 from ...schemes import Scheme
 from ...support.arrays import Array, Singles, Symbols
 from ...support.brief import brief_kernel
+from .feedback import PRECODED_VERSION, Feedback
+
+# Behind the feedback filter, a pilot lies on a grid so many times as coarse as the payload's.
+# A finer one would hide in the noise, and a coarser one would move the pilot further.
+_PILOT_STEPS, _LARGEST_PILOT_STEP = 3, 1.0
 
 
 def pilot_count(payload_symbols: int, spacing: int) -> int:
@@ -26,8 +32,9 @@ class FramePlan:
     Attributes:
         format: that `FrameFormat`, whose file imports this one.
         name: of the scheme, as reports show it.
-        head_symbols: the preamble and the header.
+        head_symbols: the preamble, the header and any feedback taps.
         pilots: their (polarisations, count) values.
+        feedback: that of a precoded frame.
         known_places, pilot_places: of the head and the pilots, and of the pilots alone.
         payload_bits: the information bits on all polarisations.
     """
@@ -39,8 +46,14 @@ class FramePlan:
     payload_symbols: int
     pilot_spacing: int
     pilots: Symbols
+    feedback: Feedback | None = None
 
     def __post_init__(self) -> None:
+        if self.feedback and not isinstance(self.scheme.constellation, TrellisConstellation):
+            raise ValueError(
+                f"{self.name} cannot be precoded, as only trellis shaping can fold its points; "
+                "take a Trellis scheme, or a radio or span mode of 4 bits or more"
+            )
         self.polarisations: int = len(self.pilots)
         self.symbols: int = self.head_symbols + self.payload_symbols + self.pilots.shape[1]
         scheme_frames = self.polarisations * (self.payload_symbols // self.scheme.symbols)
@@ -51,6 +64,16 @@ class FramePlan:
             [np.arange(self.head_symbols), regular, [self.symbols - 1]]
         )
         self.pilot_places: Array = self.known_places[self.head_symbols :]
+
+    @property
+    def version(self) -> int:
+        """Of the format, as the header states it."""
+        return PRECODED_VERSION if self.feedback else self.format.version
+
+    @property
+    def pilot_step(self) -> float:
+        """If it is precoded, a pilot and its echo add up to its value plus whole steps of this."""
+        return min(_PILOT_STEPS * self.scheme.constellation.spacing, _LARGEST_PILOT_STEP)
 
     def opening(self, pilots: int) -> FramePlan:
         """The frame as far as its first `pilots` pilots."""
@@ -72,7 +95,15 @@ class FramePlan:
         """The head and the pilots in the order sent, as the search for the payload takes them."""
         count = self.polarisations
         places = count * self.known_places[:, None] + np.arange(count)
-        return KnownSymbols(places.reshape(-1), np.hstack([head, self.pilots]).T.reshape(-1))
+        known = KnownSymbols(places.reshape(-1), np.hstack([head, self.pilots]).T.reshape(-1))
+        if not self.feedback:
+            return known
+        return known._replace(steps=(known.places >= head.size) * self.pilot_step)
+
+    def framed_among(self, known: KnownSymbols, payload: Symbols) -> Symbols:
+        """`framed`, with the known symbols as a search has left them."""
+        rows = known.values.reshape(-1, self.polarisations).T
+        return self.framed(rows[:, : self.head_symbols], payload, rows[:, self.head_symbols :])
 
     def known_places_at(self, delays: tuple[int, ...]) -> Array:
         """(polarisations, count), where each polarisation arrives so many symbols late."""
@@ -84,10 +115,13 @@ class FramePlan:
         """(polarisations, count) symbols at `known_places`."""
         return _side_by_side(head, self.pilots)
 
-    def framed(self, head: Symbols | int, payload: Symbols) -> Symbols:
-        """(polarisations, symbols)."""
+    def framed(
+        self, head: Symbols | int, payload: Symbols, pilots: Symbols | None = None
+    ) -> Symbols:
+        """(polarisations, symbols), with its own pilots unless others are given."""
         frame = np.empty((self.polarisations, self.symbols), np.complex64)
-        frame[:, : self.head_symbols], frame[:, self.pilot_places] = head, self.pilots
+        frame[:, : self.head_symbols] = head
+        frame[:, self.pilot_places] = self.pilots if pilots is None else pilots
         frame.reshape(-1)[self._data_places] = payload
         return frame
 

@@ -124,6 +124,7 @@ class ChannelEstimate:
         wanders_fast: whether any of those is more than a straight line.
         noise_power: that of the `symbols` which it was learnt from, or None if only a head is
             behind it. `input_noise` is the same before the gain is divided out.
+        advantage: `noise_power` over the decoder's, which is less behind a feedback filter.
         is_trained: it goes back to a training, so that no preamble could replace it.
     """
 
@@ -139,6 +140,7 @@ class ChannelEstimate:
     wanders_fast: bool = False
     noise_power: float | None = None
     input_noise: float = 0.0
+    advantage: float = 1.0
     symbols: int = 0
     is_trained: bool = False
 

@@ -25,7 +25,8 @@ def correct_timing(frame: Demodulator, errors: Errors) -> float:
     """One step for its clock and anchor. Returns the weighted squared error that this removes."""
     estimate, expected = frame.estimate, frame.head.estimate.clock
     roll_off = estimate.front.waveform.roll_off
-    drift = timing.drift(errors.values, errors.weights, frame.tracker.symbols, roll_off)
+    symbols, errors = errors.clearest(frame.tracker.symbols)
+    drift = timing.drift(errors.values, errors.weights, symbols, roll_off)
     variance = errors.noise.power / (2 * drift.moment) + _CLOCK_DEVIATION**2
     surprise = estimate.clock - drift.rate - expected
     if surprise**2 < _SURE * variance:

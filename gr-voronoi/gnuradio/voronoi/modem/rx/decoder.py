@@ -11,9 +11,11 @@ import numpy as np
 
 from ...codes.ldpc.code import Decoding
 from ...constellations.demappers.detection import Detection
+from ...constellations.families.trellis import TrellisConstellation
 from ...dsp.decisions import snr_of
+from ...dsp.feedback import flat_noise
 from ...dsp.residuals import noise_about_line
-from ...dsp.sums import squared_distance
+from ...dsp.sums import energy, squared_distance
 from ...schemes.scheme import credible_noise
 from ...support.arrays import Singles, Symbols, noise_power
 from ..formats.header import Header
@@ -50,12 +52,22 @@ class DecodedFrame(NamedTuple):
     contents: tuple[Header, Payload] | None
     ok: bool
     has_converged: bool
+    is_precoded: bool
 
     def measured_noise(self) -> float:
         """Few known symbols leave errors of gain, phase and timing, which are not the channel's."""
-        if len(self.symbols) < SHORT_FRAME:
-            return noise_about_line(self.symbols, self.points)
-        return squared_distance(self.symbols, self.points) / len(self.symbols)
+        symbols, is_short = self.symbols, len(self.symbols) < SHORT_FRAME
+        if self.is_precoded:
+            symbols = symbols / np.float32(1 + self.noise_power)
+        if is_short:
+            error = noise_about_line(symbols, self.points)
+        else:
+            error = squared_distance(symbols, self.points) / len(symbols)
+        if not self.is_precoded:
+            return error
+        if is_short:  # The line has also taken out the estimates' bias, which is part of the error.
+            error *= 1 + error * len(symbols) / energy(self.points)
+        return flat_noise(error)
 
 
 def decoded(frames: Sequence[Demodulator], judge: Judge | None) -> Iterator[DecodedFrame]:
@@ -76,21 +88,28 @@ def _told_noise(frame: Demodulator) -> float | Singles:
         return noise
     snr_db, learnt = snr_of(noise), frame.estimate.noise_power
     same_db = max(_SAME_SNR_DB, 10 / math.sqrt(frame.beliefs.places.size))
-    if learnt is not None and abs(snr_db - snr_of(learnt)) < same_db:
-        snr_db = snr_of(learnt)
+    if learnt is not None:
+        learnt_db = snr_of(learnt / frame.estimate.advantage)
+        snr_db = learnt_db if abs(snr_db - learnt_db) < same_db else snr_db
     return noise_power(round(snr_db / _SNR_STEP_DB) * _SNR_STEP_DB)
 
 
 def _together(
     frames: Sequence[Demodulator], noise: float | Singles, judge: Judge | None
 ) -> Iterator[DecodedFrame]:
-    symbols = [frame.payload(frame.tracker.symbols) for frame in frames]
-    joined = np.concatenate(symbols) if len(symbols) > 1 else symbols[0]
     plan = frames[0].plan
+    if is_precoded := bool(plan.feedback):  # Its symbols are scaled by what the decoder is told.
+        noise = credible_noise(plan.scheme, noise)
+    symbols = [frame.payload_symbols(noise) for frame in frames]
+    joined = np.concatenate(symbols) if len(symbols) > 1 else symbols[0]
     is_hopeless = isinstance(noise, float) and noise * (2**plan.scheme.rate - 1) > _HOPELESS
     all_bits, all_reports, all_points = plan.scheme.receive_with_points(
         joined, Detection(credible_noise(plan.scheme, noise)), _TOKEN if is_hopeless else _USUAL
     )
+    if is_precoded:
+        assert isinstance(plan.scheme.constellation, TrellisConstellation)
+        near = joined / np.float32(1 + noise)
+        all_points = _in_nearest_tiles(all_points, near, plan.scheme.constellation.tile)
     bits, points = all_bits.reshape(len(frames), -1), all_points.reshape(len(frames), -1)
     packed = np.packbits(bits[:, : bits.shape[1] // 8 * 8], axis=1)
     count = len(all_reports) // len(frames)
@@ -101,4 +120,12 @@ def _together(
         if judge:
             ok = not any(each.has_failed for each in reports) and judge(points[index])
         has_converged = all(each.converged and all(each.converged) for each in reports)
-        yield DecodedFrame(symbols[index], noise, points[index], contents, ok, has_converged)
+        yield DecodedFrame(
+            symbols[index], noise, points[index], contents, ok, has_converged, is_precoded
+        )
+
+
+def _in_nearest_tiles(points: Symbols, symbols: Symbols, tile: float) -> Symbols:
+    """A decoder may shape a point afresh where noise hid it, but it knows nothing of the echoes."""
+    tiles = np.rint((symbols - points) / np.float32(tile))
+    return points + tiles * np.float32(tile)

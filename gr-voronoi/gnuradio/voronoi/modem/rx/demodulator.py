@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from ...dsp.disturbances import Disturbance
-from ...dsp.errors import Beliefs, Errors, Noise, all_errors, known_errors, known_noise
+from ...dsp.errors import LEAST_NOISE, Beliefs, Errors, Noise, all_errors, known_errors, known_noise
+from ...dsp.feedback import flat_noise, without_echoes
 from ...dsp.phase import tone
 from ...dsp.phase_search import searched_phases
 from ...dsp.segments import segments_of
@@ -17,6 +18,7 @@ from ...support.arrays import Array, Floats, Singles, Symbols
 from ..formats.plan import FramePlan
 from .buffer import SampleWindow
 from .channel_estimate import ChannelEstimate
+from .feedback_filter import Filtered
 from .synchroniser import Head, as_arriving
 
 # Soft decisions can pull back a phase that moves a typical point by this share of a spacing.
@@ -27,6 +29,11 @@ _VISIBLE_GRID = 0.6
 _WANDER_SEGMENT, _STEADY_PARTS = 16, 12
 # The polarisation is followed again while that takes this share off the noise.
 _WORTHWHILE, _MOST_TURNS = 0.2, 5
+# What precoding moves the pilots by is allowed for with this margin.
+_STANDARD_ERRORS = 2.0
+# Soft decisions on those pilots take so many steps to pull the phase in.
+_FILTERED_STEPS = 2
+_STEADY = 1e-6
 
 
 class Demodulator:
@@ -45,6 +52,7 @@ class Demodulator:
     tracker: Tracker
     equalised: Symbols
     is_sound: Array
+    _weights: Array
 
     def __init__(
         self, window: SampleWindow, head: Head, sent_head: Symbols, plan: FramePlan
@@ -60,7 +68,7 @@ class Demodulator:
         self.pilots = segments_of(
             self.length, plan.pilot_spacing, int(plan.pilot_places[0]) + delays[0]
         )
-        grid = plan.scheme.grid
+        grid = None if plan.feedback else plan.scheme.grid
         self.beliefs = Beliefs(
             places=plan.known_places_at(delays),
             values=plan.known_values(sent_head),
@@ -72,33 +80,87 @@ class Demodulator:
         self.wandering: dict[float, Disturbance] = {}
         self.levels: Floats | None = None
         self._at_input: tuple[Errors, Symbols] | None = None
+        self._filtered: tuple[Symbols, Filtered] | None = None
 
     def as_arriving(self, frame: Array) -> Array:
         """(polarisations, the plan's symbols) -> (polarisations, `length`)."""
         return as_arriving(frame, self.estimate.output_delays)
 
+    def as_sent(self, rows: Array) -> Array:
+        """The reverse of `as_arriving`."""
+        delays, count = self.estimate.output_delays, self.plan.symbols
+        if not any(delays):
+            return rows
+        return np.stack([row[delay : delay + count] for row, delay in zip(rows, delays)])
+
     def payload(self, rows: Array) -> Array:
         """The payload's share of (polarisations, `length`) values, in the order sent."""
-        delays, count = self.estimate.output_delays, self.plan.symbols
-        if any(delays):
-            rows = np.stack([row[delay : delay + count] for row, delay in zip(rows, delays)])
-        return self.plan.payload(rows)
+        return self.plan.payload(self.as_sent(rows))
+
+    @property
+    def filtered(self) -> Filtered:
+        """`tracker.symbols` behind the feedback filter of a precoded frame."""
+        symbols = self.tracker.symbols
+        if self._filtered is None or self._filtered[0] is not symbols:
+            self._filtered = symbols, Filtered(self.plan, self.sent_head, self.as_sent(symbols))
+        return self._filtered[1]
+
+    def payload_symbols(self, noise_power: float | Singles) -> Symbols:
+        """For a decoder that is told of this noise, and so divides them by 1 more than that."""
+        if not self.plan.feedback:
+            return self.payload(self.tracker.symbols)
+        return self.plan.payload(self.filtered.estimates) * np.complex64(1 + noise_power)
 
     def payload_noise(self) -> float | Singles:
+        """That of `payload_symbols`."""
         total = self.noise.total
+        if self.plan.feedback:
+            total = total * (flat_noise(self.filtered.error) / self.noise.mean)
         if isinstance(total, np.ndarray):
             return self.payload(np.broadcast_to(total, self.tracker.symbols.shape))
         return float(total)
 
+    def tracked_noise(self) -> float:
+        """Outside bursts, as `ChannelEstimate.noise_power` would be if that still fits."""
+        if self.plan.feedback:
+            return flat_noise(self.filtered.error) * self.head.estimate.advantage
+        return self.noise.mean
+
+    def for_decoder(self) -> tuple[Symbols, float | Singles]:
+        """`payload_symbols` with `payload_noise`."""
+        noise_power = self.payload_noise()
+        return self.payload_symbols(noise_power), noise_power
+
+    def sent(self, points: Symbols) -> Symbols:
+        """The whole frame as it was sent, if its payload has these points."""
+        if self.plan.feedback:
+            return self.filtered.sent(points)
+        return self.plan.framed(self.sent_head, points)
+
     def decide(self, points: Symbols) -> None:
-        """From now on, take the payload to be these symbols."""
-        decided = self.as_arriving(self.plan.framed(0, points))
-        self.beliefs = dataclasses.replace(self.beliefs, decided=decided)
+        """From now on, take the payload to be these points."""
+        self.know(self.sent(points))
+
+    def know(self, sent: Symbols) -> None:
+        """From now on, take the frame to be these symbols. Precoding may have moved its pilots."""
+        values = np.ascontiguousarray(sent[:, self.plan.known_places], np.complex64)
+        decided = self.as_arriving(sent)
+        self.beliefs = dataclasses.replace(self.beliefs, values=values, decided=decided)
 
     def measured(self, noise_power: float, fading_loss: float) -> ChannelEstimate:
-        """With this frame's carrier and noise, which fading made so many times greater."""
+        """With this frame's carrier and noise, which fading made so many times greater.
+
+        The noise is the decoder's. A precoded frame must be decided.
+        """
+        advantage = 1.0
+        if self.plan.feedback:
+            assert self.beliefs.decided is not None
+            linear = np.abs(self.payload(self.tracker.symbols - self.beliefs.decided)) ** 2
+            advantage = max(float(linear.mean()), LEAST_NOISE) / noise_power
+        noise_power *= advantage
         return dataclasses.replace(
             self.estimate,
+            advantage=advantage,
             frequency=self.head.frequency,
             noise_power=noise_power,
             input_noise=noise_power / fading_loss * (self.tracker.gain / self.head.scale) ** 2,
@@ -128,10 +190,11 @@ class Demodulator:
         tracker = self.tracker
         is_still = math.isinf(min(tracker.phase_window, tracker.gain_window))
         self.measure_known()
+        is_still = is_still and not self.plan.feedback  # Its pilots have more to tell.
         if is_still and not estimate.wandering and len(self.equalised) == 1:
             return
         self.search_phase()
-        if (errors := self.errors(is_dense=True)).worth:
+        if (errors := self.errors(is_dense=True)).worth or errors.filtered:
             # These are nearly orthogonal, so the same errors serve both.
             self.follow_wander(errors, estimate.wandering, is_fast=estimate.wanders_fast)
             if not is_still:
@@ -146,15 +209,38 @@ class Demodulator:
         self.tracker = Tracker(
             self.equalised, head.mixing, self.pilots, self.estimate.leakage, head.noise_power
         )
-        self.tracker.follow_known(self.beliefs)
+        self.follow_known()
         if self.estimate.leakage:  # The first time they were still on.
-            self.tracker.follow_known(self.beliefs)
+            self.follow_known()
         for _ in range(_MOST_TURNS if len(self.equalised) > 1 else 0):
             errors = self.errors(is_dense=False)
             self.tracker.follow_polarisation(errors)
-            self.tracker.follow_known(self.beliefs)
+            self.follow_known()
             if self.measure_known() > (1 - _WORTHWHILE) * errors.noise.power:
                 return
+
+    def follow_known(self, is_sound: Array | None = None) -> None:
+        """`Tracker.follow_known`. Pilots that precoding has moved are also a little weak, and may
+        feign a change of gain or phase. So that must prove itself behind the feedback filter."""
+        tracker = self.tracker
+        tracker.follow_known(self.beliefs, is_sound)
+        if not self.pilot_moves:
+            return
+        for is_changing, steadied in (
+            (np.ptp(tracker.amplitudes) > _STEADY * tracker.gain, Tracker.with_steady_gain),
+            (math.isfinite(tracker.phase_window), Tracker.with_steady_frequency),
+        ):
+            if is_changing:
+                followed, error = self.tracker, self.filtered.error
+                self.tracker = steadied(followed)
+                if self.filtered.error > error:
+                    self.tracker = followed
+        head = self.as_sent(self.tracker.symbols)[:, : self.plan.head_symbols]
+        self.tracker.amplitudes *= max(np.vdot(self.sent_head, head).real / head.size, 0.5)
+        self.tracker.update()
+        for _ in range(_FILTERED_STEPS):
+            if (errors := self.errors(is_dense=False)).filtered:
+                self.tracker.follow(errors, follows_gain=False)
 
     def follow_polarisation(self, errors: Errors) -> None:
         """A delay also delays the phase noise of the laser before it, which is then not common."""
@@ -162,7 +248,7 @@ class Demodulator:
         is_sent_late, is_received_late = map(
             any, (self.estimate.output_delays, self.estimate.input_delays)
         )
-        if errors.worth and (is_sent_late or is_received_late):
+        if (errors.worth or errors.filtered) and (is_sent_late or is_received_late):
             self.tracker.follow_phase_between(self.errors(is_dense=True), at_output=is_sent_late)
 
     def measure_known(self, *, is_robust: bool = False) -> float:
@@ -175,15 +261,67 @@ class Demodulator:
             tracker.symbols, self.beliefs, levels, is_robust=is_robust
         )
         self.noise = Noise(noise.power, noise.profile, self.noise.bursts)
-        return noise.power
+        self._weights = self._known_weights()
+        return self.noise.power
 
     def errors(self, *, is_dense: bool, is_robust: bool = False) -> Errors:
         """Of the known symbols, or of all. It also renews `noise`."""
         self.measure_known(is_robust=is_robust)
         measure = all_errors if is_dense else known_errors
-        errors = measure(self.tracker.symbols, self.beliefs, self.noise, self.is_sound)
+        errors = measure(self.tracker.symbols, self.beliefs, self.noise, self._weights)
         self.noise = errors.noise
-        return errors
+        return self._with_filtered(errors, is_dense) if self.plan.feedback else errors
+
+    @property
+    def pilot_moves(self) -> float:
+        """The mean power by which precoding may have moved a pilot from its place in `beliefs`."""
+        is_moved = self.plan.feedback and self.beliefs.decided is None
+        return self.plan.pilot_step**2 / 6 if is_moved else 0.0
+
+    def _known_weights(self) -> Array:
+        """A pilot that precoding has moved is worth less, and does not show the noise on y."""
+        beliefs, head = self.beliefs, self.plan.head_symbols
+        if not self.pilot_moves:
+            return self.is_sound
+        powers = (
+            np.abs(beliefs.at_known(self.tracker.symbols) - beliefs.values) ** 2 * self.is_sound
+        )
+        on_head, on_pilots = (float(each.mean()) for each in np.split(powers, [head], axis=1))
+        count = self.plan.pilots.size
+        moves = self.pilot_moves * (1 + _STANDARD_ERRORS / math.sqrt(count))
+        hidden = max(min(on_pilots - on_head, moves), 0.0)
+        power = self.noise.power * (1 - hidden * count / (float(powers.sum()) + LEAST_NOISE))
+        self.noise = dataclasses.replace(self.noise, power=max(power, LEAST_NOISE))
+        weights = self.is_sound.astype(np.float32)
+        weights[:, head:] *= 1 - hidden / (on_pilots + LEAST_NOISE)
+        return weights
+
+    def _with_filtered(self, errors: Errors, is_dense: bool) -> Errors:
+        """Soft decisions are made behind the feedback filter, and brought back through it."""
+        assert self.plan.feedback
+        filtered, decided = self.filtered, self.beliefs.decided
+        if decided is not None:
+            own = filtered.errors_from(self.as_sent(decided))
+        elif filtered.shows_pilots:
+            own = filtered.soft_errors() if is_dense else filtered.known_errors()
+        else:
+            return errors
+        values, weights = map(self.as_arriving, (own.values, own.weights))
+        own = dataclasses.replace(own, values=values, weights=weights)
+        errors = dataclasses.replace(errors, filtered=(self.as_arriving(filtered.estimates), own))
+        if decided is not None or not own.worth:
+            return errors
+        is_data, symbols = self.beliefs.is_data, self.tracker.symbols
+        shares = np.where(is_data, 1, own.worth).astype(np.complex64)
+        values = without_echoes(shares * values, self.plan.feedback.taps)
+        # Those are the errors of g y, and `Errors` has its own g.
+        values += (1 / (1 + errors.noise.power) - filtered.gains) * symbols * own.worth
+        return dataclasses.replace(
+            errors,
+            values=errors.values + values * is_data,
+            weights=errors.weights + is_data * np.float32(own.worth),
+            worth=own.worth,
+        )
 
     def at_input(self, errors: Errors) -> Symbols:
         """As errors of `equalised`. Several fits take the same, so the last are kept."""
@@ -224,12 +362,25 @@ class Demodulator:
     def search_phase(self) -> bool:
         """If the phase strays too far between pilots for soft decisions. Returns whether it did."""
         tracker, beliefs = self.tracker, self.beliefs
+        if self.plan.feedback:
+            return self._search_filtered_phase()
         if not beliefs.spacing or self._doubt(self.noise.power) < _PULL_IN * beliefs.spacing:
             return False
         noise_power = self.noise_in_phase()
         if not noise_power or (doubt := self._doubt(noise_power)) < _PULL_IN * beliefs.spacing:
             return False
         self.follow_phase_on_grid(noise_power, doubt, tracker.phase_window)
+        return True
+
+    def _search_filtered_phase(self) -> bool:
+        tracker = self.tracker
+        doubt = self._doubt(self.noise.power + self.pilot_moves)
+        if doubt < _PULL_IN * self.plan.scheme.constellation.spacing:
+            return False
+        phases = self.filtered.searched_phases(1.5 * doubt, 2 * doubt**2 / tracker.phase_window)
+        delays = self.estimate.output_delays
+        tracker.phases += np.pad(phases, (delays[0], max(delays) - delays[0]), "edge")
+        tracker.update()
         return True
 
     def follow_phase_on_grid(self, noise_power: float, doubt: float, window: float) -> None:

@@ -58,7 +58,7 @@ class Equalisation:
         self._has_new_tones = bool(response and tone_power > response.noise_power / 2)
         if self._is_rough and self._has_new_tones:
             self._start_afresh()
-        if self._is_rough:
+        if self._is_rough and not frame.plan.feedback:  # Its filter would lift what that misses.
             self._shorten_if_mild()
 
     def _start_afresh(self) -> None:
@@ -205,19 +205,21 @@ class Equalisation:
         """All of them, or only one for each image. Returns whether they changed."""
         frame, own = self._frame, self._equaliser
         if own.response and own.weights is None:  # They take long, and are seldom there.
-            if self._has_tried_images and (self.moves or not errors.worth):
+            is_new = errors.worth or errors.filtered
+            if self._has_tried_images and (self.moves or not is_new):
                 return False
             self._has_tried_images = True
-        inputs, at_input = (
-            np.ascontiguousarray(own.inputs(self._halves, self._lead)),
-            frame.at_input(errors),
-        )
+        inputs = np.ascontiguousarray(own.inputs(self._halves, self._lead))
+        is_coloured = not errors.filtered
+        if errors.filtered:
+            inputs, errors = frame.filtered.passed(inputs), errors.filtered[1]
+        at_input = frame.at_input(errors)
         images = slice(0 if own.response else len(inputs) // 2, None, 2)
         rows = [slice(None)]
         if any(frame.estimate.output_delays):  # Each has its known symbols at other times.
             rows = [slice(0, 1), slice(1, 2)]
         noise = errors.noise.power * frame.tracker.gain**2
-        if own.response:  # The errors and the images then both gather where it lifts a notch.
+        if own.response and is_coloured:  # Errors and images both gather where it lifts a notch.
             noise *= float(np.mean(own.response.colour**2))
         best, best_weights = SIGNIFICANT * noise, None
         fits = [(images, 1), (slice(None), SHORT_TAPS)]

@@ -34,7 +34,7 @@ def undo_gain_steps(frame: Demodulator, equalisation: Equalisation) -> bool:
         frame.levels[step.place :] *= step.ratio
         equalisation.resample()
         frame.retrack()
-        frame.tracker.follow_known(frame.beliefs)
+        frame.follow_known()
     return True
 
 

@@ -70,8 +70,11 @@ class SteadyFit:
     def __init__(self, frame: Demodulator, errors: Errors) -> None:
         self._frame, self._errors, self._miss = frame, errors, float(np.mean(_misses(frame)))
         self._kept = frame.estimate, frame.head, frame.anchor, frame.levels
+        self._filtered_error = frame.filtered.error if frame.plan.feedback else None
 
     def was_better(self) -> bool:
+        if self._filtered_error:  # Precoding moves the pilots, which only shows behind its filter.
+            return _WORSE**2 * self._frame.filtered.error > self._filtered_error
         # A fast gain is fitted to the pilots, and hides in them.
         if self._errors.worth > _TELLING_WORTH:
             noise = np.mean(self._frame.errors(is_dense=True, is_robust=True).noise.total)

@@ -108,7 +108,7 @@ class Reading:
         if is_brief or (is_rough and not (self._is_short and estimate.equaliser.is_flat)):
             return False
         frame.track()
-        noise = frame.noise.power * frame.noise.fading_loss
+        noise = frame.tracked_noise()
         if is_rough:
             return noise < 2 * self.head.noise_power + _HARMLESS_NOISE
         doubt = _STANDARD_ERRORS / math.sqrt(frame.beliefs.places.size) * self._is_short
@@ -123,7 +123,8 @@ class Reading:
             return None
         noise = found.measured_noise()
         doubt = _STANDARD_ERRORS * math.sqrt(1 / len(found.symbols) + 1 / estimate.symbols)
-        change = abs(self._change(frame, max(noise, LEAST_NOISE)) - 1) - _UNCHANGED
+        linear = max(noise, LEAST_NOISE) * estimate.advantage
+        change = abs(self._change(frame, linear) - 1) - _UNCHANGED
         if not (change < doubt or change < doubt * unevenness(found.symbols, found.points)):
             return None
         return Outcome(self._report(frame, found, noise), estimate, self.due_end)
@@ -134,7 +135,7 @@ class Reading:
             return self._interrupted(_CUT_SHORT)
         if found and found.ok:
             return self._good(frame, found, None)
-        tracked_noise = frame.noise.power * frame.noise.fading_loss
+        tracked_noise = frame.noise.mean
         refinement = Refinement(frame)
         pilots = PilotCheck(frame)
         if pilots.kept < _FEWEST_PILOTS:
@@ -142,7 +143,7 @@ class Reading:
         refinement = refinement.run()
         frame = refinement.frame
         # A second try needs something new.
-        is_new = frame.noise.bursts is not None or self._is_short
+        is_new = frame.noise.bursts is not None or self._is_short or self.plan.feedback
         if found is None or is_new or frame.noise.power < (1 - _UNCHANGED) * tracked_noise:
             [found] = decoded([frame], self.judge)
         found = self._with_guesses(frame, refinement, found)
@@ -161,7 +162,7 @@ class Reading:
     def _with_guesses(
         self, frame: Demodulator, refinement: Refinement, found: DecodedFrame
     ) -> DecodedFrame:
-        is_near = np.mean(frame.noise.total) * (2**self.plan.scheme.rate - 1) < _NEAR_LIMIT
+        is_near = np.mean(frame.payload_noise()) * (2**self.plan.scheme.rate - 1) < _NEAR_LIMIT
         for _ in range(_MOST_GUESSES if frame.estimate.equaliser.response and is_near else 0):
             if found.ok or not refinement.fit_guesses(found.points):
                 break
@@ -186,7 +187,7 @@ class Reading:
         report = self._report(frame, found, noise)
         # The errors of a fit to few symbols are spread too thinly for the test to find them.
         is_coarse = self._has_brief_estimate and not frame.estimate.equaliser.is_flat
-        if self._is_short and not (refinement or is_coarse):
+        if self._is_short and not (refinement or is_coarse or self.plan.feedback):
             sent = self.plan.framed(frame.sent_head, found.points)
             turn = 2 * math.pi * report.frequency_offset
             if is_plain_noise(frame.tracker.symbols, sent, turn):
@@ -196,7 +197,7 @@ class Reading:
         if refinement.worth < _GOOD_WORTH:
             refinement.learn()
         if self._is_short and is_unrefined:  # So that the SNR is what a higher mode would get.
-            refined = found._replace(symbols=frame.payload(frame.tracker.symbols))
+            refined = found._replace(symbols=frame.payload_symbols(found.noise_power))
             unfitted = max(1 - refinement.equalisation.freedom / frame.length, 0.5)
             noise = min(max(refined.measured_noise() / unfitted, LEAST_NOISE), noise)
             report = self._report(frame, found, noise)
@@ -235,8 +236,9 @@ class Reading:
         estimate, phases = frame.estimate, frame.tracker.phases
         drift = float(phases[-1] - phases[0]) / (2 * math.pi * (len(phases) - 1) * estimate.step)
         header, payload = found.contents or (self.plan.format.reported(self.header), None)
-        points = found.points if found.ok or found.has_converged else None
-        if found.ok:
+        is_shown = self.keeps_details and (found.ok or found.has_converged)
+        points = self.plan.payload(frame.sent(found.points)) if is_shown else None
+        if found.ok and not self.plan.feedback:  # Its filter spreads the distortion to the pilots.
             noise = self._channel_noise(frame, found, noise)
         return Frame(
             sample=round(self.head.start),

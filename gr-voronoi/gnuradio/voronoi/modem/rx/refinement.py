@@ -84,7 +84,7 @@ class Refinement:
         head = with_short_equaliser(frame.window, frame.head)
         other = Refinement(Demodulator(frame.window, head, frame.sent_head, frame.plan))
         other._run(_WORTH_MEASURING)  # Its weights and the images converge slowly.
-        return min(self, other, key=lambda each: float(np.mean(each.frame.noise.total)))
+        return min(self, other, key=lambda each: float(np.mean(each.frame.payload_noise())))
 
     def _run(self, worthwhile: float) -> None:
         frame = self.frame
@@ -92,7 +92,7 @@ class Refinement:
         self._has_searched_phase = frame.search_phase()
         self._rounds(is_dense=True, worthwhile=worthwhile)
         self.worth = self._measured().worth
-        if self.worth < _BLIND_WORTH:
+        if self.worth < _BLIND_WORTH and not frame.plan.feedback:
             # The fit took this share of the known symbols' noise away, and adds it to the others.
             known = frame.beliefs.places.shape[1]
             share = min(self.equalisation.freedom / (known + self.worth * frame.length), 0.5)
@@ -111,7 +111,10 @@ class Refinement:
         has_changed = self.equalisation.fit_response(frame.errors(is_dense=True, is_robust=True))
         frame.beliefs, frame.noise, self._errors = beliefs, noise, None
         if has_changed:
-            frame.tracker.follow_known(beliefs, frame.is_sound)
+            frame.follow_known(frame.is_sound)
+            if frame.plan.feedback:  # Its pilots show far more behind the feedback filter.
+                frame.search_phase()
+                self._rounds(is_dense=True)
         return has_changed
 
     def suspect_phase(self) -> bool:
@@ -119,7 +122,7 @@ class Refinement:
         frame = self.frame
         if len(frame.plan.pilot_places) > _FEW_PILOTS or not frame.noise_in_phase():
             return False
-        frame.tracker.follow_known(frame.beliefs)
+        frame.follow_known()
         frame.noise = Noise(frame.noise_in_phase() or frame.noise.power)
         frame.follow_phase_on_grid(frame.noise.power, _UNSEEN_PHASE, 2 * frame.plan.pilot_spacing)
         self._has_searched_phase, self._errors = True, None
@@ -129,7 +132,7 @@ class Refinement:
         """For a bad frame: soft decisions that follow a fast phase also fit some noise."""
         frame = self.frame
         if self._has_searched_phase:
-            frame.tracker.follow_known(frame.beliefs, frame.is_sound)
+            frame.follow_known(frame.is_sound)
             frame.search_phase()
             frame.errors(is_dense=True, is_robust=True)
 
@@ -143,8 +146,7 @@ class Refinement:
         The carrier is found afresh, since soft decisions cannot undo a slip among weak pilots.
         """
         frame = self.frame
-        points = frame.as_arriving(sent * frame.plan.is_payload)
-        frame.beliefs = dataclasses.replace(frame.beliefs, decided=points)
+        frame.know(sent)
         places = np.arange(sent.shape[1]) + np.array(frame.estimate.output_delays)[:, None]
         values = np.array(sent, np.complex64, order="C")
         frame.tracker.follow_known(dataclasses.replace(frame.beliefs, places=places, values=values))
@@ -182,6 +184,9 @@ class Refinement:
             self._errors = self.frame.errors(is_dense=self._is_dense, is_robust=True)
         return self._errors
 
+    def _noise_power(self) -> float:
+        return self._measured().clearest(self.frame.tracker.symbols)[1].noise.power
+
     def _rounds(self, *, is_dense: bool, worthwhile: float = _WORTHWHILE) -> None:
         self._is_dense, self._errors = is_dense, None
         fits = [self.equalisation.fit_response, self.equalisation.fit_weights]
@@ -189,10 +194,10 @@ class Refinement:
             fits.reverse()
         steps = (self._follow_wander, self._fit_timing, *fits, self._fit_leakage)
         for _ in range(_MOST_ROUNDS):
-            before, was_short = self._measured().noise.power, self.frame.estimate.equaliser.is_short
+            before, was_short = self._noise_power(), self.frame.estimate.equaliser.is_short
             if is_dense:
                 self._find_bursts()
-                if not self._measured().worth:
+                if not (self._measured().worth or self.frame.plan.feedback):
                     return
                 self._follow_carrier()
             elif not self.frame.estimate.equaliser.response:  # Or they would pass for motion.
@@ -202,13 +207,13 @@ class Refinement:
                     self._errors = None
             if not is_dense:
                 self._undo_gain_steps()
-            if not is_dense or self.frame.estimate.equaliser.response:
+            if not is_dense or self.frame.estimate.equaliser.response or self.frame.plan.feedback:
                 self._follow_carrier()
             if self.frame.estimate.equaliser.response:
                 worthwhile = min(worthwhile, _WORTH_IN_MULTIPATH)
                 if was_short:  # A new response starts from the head, and needs its own rounds.
                     continue
-            if self._measured().noise.power > (1 - worthwhile) * before:
+            if self._noise_power() > (1 - worthwhile) * before:
                 break
         if is_dense and self.frame.noise.bursts is not None:
             self._find_bursts()
@@ -216,7 +221,8 @@ class Refinement:
 
     def _find_bursts(self) -> None:
         frame, noise = self.frame, self._measured().noise
-        bursts = burst_noise(frame.tracker.symbols, frame.beliefs, noise)
+        steady = dataclasses.replace(noise, power=noise.power + frame.pilot_moves)
+        bursts = burst_noise(frame.tracker.symbols, frame.beliefs, steady)
         if bursts is not None or noise.bursts is not None:
             frame.noise = dataclasses.replace(noise, bursts=bursts)
             self._errors = None
@@ -230,7 +236,7 @@ class Refinement:
             frame.tracker.follow(self._measured())
         else:
             self._measured()  # For the outliers.
-            frame.tracker.follow_known(frame.beliefs, frame.is_sound)
+            frame.follow_known(frame.is_sound)
         self._errors = None
 
     def _follow_wander(self, errors: Errors) -> bool:
@@ -269,6 +275,11 @@ class Refinement:
         noise_at_dc = errors.noise.power * (max(response.colour[0], 1) if response else 1)
         has_carrier = np.mean(np.abs(carrier) ** 2) * weight > SIGNIFICANT * noise_at_dc
         image: Array | None = None
+        sources = tracker.symbols
+        if errors.filtered:
+            sources = self.frame.filtered.passed(sources.conj()).conj()
+            errors = errors.filtered[1]
+            weight = errors.weight
         best = SIGNIFICANT * errors.noise.power
         for taps in (1, _IMAGE_TAPS):
             # The image's conjugate is fitted to the symbols, which spares a copy of them.
@@ -276,7 +287,7 @@ class Refinement:
                 np.zeros((rows, _IMAGE_TAPS), np.complex64),
                 -2 * taps * errors.noise.power,
             )
-            for row, symbols in enumerate(tracker.symbols[:, None]):
+            for row, symbols in enumerate(sources[:, None]):
                 fit = equaliser.Fit(symbols, centres(errors.weights[row], _IMAGE_TAPS), taps)
                 change, explained = fit.step(errors.values[row : row + 1].conj(), 0, weight)
                 found[row, (_IMAGE_TAPS - taps) // 2 :][:taps] = change
@@ -296,8 +307,11 @@ class Refinement:
         frame, estimate, anchor = self.frame, self.frame.estimate, self.frame.anchor
         if self.equalisation.moves:  # The response takes that up.
             return False
-        least = max(SIGNIFICANT / 2, _LEAST_DRIFT * errors.weight * len(errors.values))
-        if correct_timing(frame, errors) < least * errors.noise.power:
+        _, clear = errors.clearest(frame.tracker.symbols)
+        # Behind a feedback filter even a slight measure beats the one that was made before it.
+        significant = 0.0 if errors.filtered else SIGNIFICANT / 2
+        least = max(significant, _LEAST_DRIFT * clear.weight * len(clear.values))
+        if correct_timing(frame, errors) < least * clear.noise.power:
             frame.estimate, frame.anchor = estimate, anchor
             return False
         self.equalisation.resample()

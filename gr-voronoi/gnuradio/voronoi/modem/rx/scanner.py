@@ -22,7 +22,9 @@ from typing import Literal, NamedTuple, TypeVar
 
 from ...dsp.dispersion import Dispersion, estimated_dispersion
 from ...schemes import Scheme
+from ...support.arrays import Symbols
 from ..diagnosis.no_lock import Survey
+from ..formats.feedback_messages import COUNT_SYMBOLS, read_count, read_feedback, symbols_for
 from ..formats.frame_format import AnyHeader
 from ..formats.known import FORMATS
 from . import synchroniser
@@ -290,6 +292,10 @@ class Scanner:
         if head.header is None or isinstance(head.header, str):
             raise ValueError(head.header)
         header, estimate = head.header, head.estimate
+        if header.is_precoded:
+            taps = read_count((yield from self._after_header(head, COUNT_SYMBOLS)))
+            coded = yield from self._after_header(head, symbols_for(taps))
+            head.header = header = header.with_feedback(read_feedback(coded, taps))
         overlaps = [symbols for end, symbols in cursor.broken if end > head.anchor]
         is_new = header.shape != cursor.good_shape
         if is_doubted := bool(overlaps) or (is_new and cursor.has_failed):
@@ -311,6 +317,14 @@ class Scanner:
         there = (self.buffer.end - head.start) / estimate.step + USUAL_CLOCK_OFFSET * plan.symbols
         missing = max(1 - there / (plan.symbols - 1), 0.0)
         return Reading(window, head, header, plan, missing, self.judge, self.keeps_details)
+
+    def _after_header(self, head: Head, count: int) -> Scan[Symbols]:
+        assert head.header and not isinstance(head.header, str)
+        before, after = head.estimate.equaliser.reach
+        last = head.format.head(head.header, 1).shape[1] + count
+        symbols = 1.02 * last + after + head.estimate.delay
+        window = yield from self._window(head.start, before, symbols, head.estimate.dispersion)
+        return synchroniser.after_header(window, head, count)
 
     def _check_pilots(self, head: Head, header: AnyHeader) -> Scan[None]:
         """Where a format's frames may be too short for that, their work is bounded without it."""

@@ -53,6 +53,8 @@ _PHASE_TRIALS = (0.0, 0.35, -0.35)
 _LEAST_PILOT_SHARE = 0.55
 # Sixteen random symbols agree this well once in ten thousand.
 _LEAST_AGREEMENT = 0.7
+# The phase at a header's end is taken from so many symbols.
+_LAST_KNOWN = 48
 
 
 @dataclasses.dataclass
@@ -82,6 +84,13 @@ class Head:
     def start(self) -> float:
         """The instant of the frame's first symbol."""
         return self.anchor - self.format.preamble_symbols / 2 * self.estimate.step
+
+    def equalised(self, window: SampleWindow, first: int, count: int) -> Symbols:
+        """(polarisations, count) of the frame's symbols from that one on, as `symbols` are."""
+        estimate, delays = self.estimate, self.estimate.output_delays
+        start = self.start + first * estimate.step
+        rows = estimate.equalised(window, self.scale, start, count + max(delays), self.frequency)
+        return np.stack([row[by:][:count] for row, by in zip(self.mixing @ rows, delays)])
 
 
 def as_arriving(rows: Array, delays: tuple[int, ...]) -> Array:
@@ -287,6 +296,16 @@ def _with_echoes(window: SampleWindow, head: Head) -> Head:
         return head
     mixing = np.eye(len(sent), dtype=np.complex64)
     return dataclasses.replace(head, estimate=estimate, frequency=estimate.frequency, mixing=mixing)
+
+
+def after_header(window: SampleWindow, head: Head, count: int) -> Symbols:
+    """The (polarisations, count) symbols after it, which start in phase and at unit gain."""
+    assert head.header and not isinstance(head.header, str)
+    sent = head.format.head(head.header, len(head.symbols))
+    known = sent.shape[1]
+    rows = head.equalised(window, known - _LAST_KNOWN, _LAST_KNOWN + count)
+    gain = np.vdot(sent[:, -_LAST_KNOWN:], rows[:, :_LAST_KNOWN]) / (len(sent) * _LAST_KNOWN)
+    return rows[:, _LAST_KNOWN:] / np.complex64(gain + 1e-20)
 
 
 def has_pilots(window: SampleWindow, head: Head, places: Array, pilots: Symbols) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from ...constellations.mapper import SearchOptions
 from ...schemes import Scheme
 from ...schemes.fitted_modes import fitted_mode
-from ...support.arrays import Symbols
+from ...support.arrays import Floats, Symbols
 from ..formats.frame_format import AnyHeader
 from ..formats.labels import with_outer_code
 from ..formats.plan import FramePlan
@@ -76,12 +76,13 @@ class Framer:
         frames: "long", "fitted", or "auto" for fitted ones where the data are short.
         training: the known symbols before each burst.
         roll_off, beam, threads, limit: those of `Scheme.encoder`.
+        channel: to precode, as in `Packer`.
 
     Attributes:
         long, fitted: the packer of each kind that it sends, or None.
         stream: to change the scheme, give it to another framer.
         latest: the plan of the latest frame.
-        capacity: the bytes of records in a full frame.
+        capacity, precoding: as in `Packer`, of a full frame.
     """
 
     latest: FramePlan
@@ -98,6 +99,7 @@ class Framer:
         beam: int | None = None,
         threads: int = 1,
         limit: str = "envelope",
+        channel: Floats | None = None,
     ) -> None:
         options = SearchOptions(beam, roll_off, polarisations, threads, limit)
         self.polarisations = polarisations
@@ -106,11 +108,14 @@ class Framer:
         self.fitted: FittedPacker | None = None
         self._usual: Packer
         if frames != "long":
-            self._usual = self.fitted = FittedPacker(fitted_mode(scheme), pilot_spacing, options)
+            self.fitted = FittedPacker(fitted_mode(scheme), pilot_spacing, options, channel)
+            self._usual = self.fitted
         if frames != "fitted":
-            self._usual = self.long = LongPacker(with_outer_code(scheme), pilot_spacing, options)
+            self.long = LongPacker(with_outer_code(scheme), pilot_spacing, options, channel)
+            self._usual = self.long
         self.name = self._usual.name
         self.capacity = self._usual.capacity
+        self.precoding = self._usual.precoding
         self.stream = Stream()
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import dataclasses
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...constellations.mapper import SearchOptions
 from ...schemes import Scheme
 from ...schemes.encoder import Encoder
 from ...schemes.fitted_modes import Mode
-from ...support.arrays import Symbols
+from ...support.arrays import Floats, Symbols
 from ..formats.fitted_header import CRC_BYTES, FittedHeader
 from ..formats.fitted_payload import stream_place
 from ..formats.frame_format import AnyHeader, FrameFormat
@@ -20,6 +21,7 @@ from ..formats.labels import label_of
 from ..formats.long_format import capacity_of, usual_scheme_frames
 from ..formats.plan import FramePlan
 from ..transport.payload import Payload
+from .precoding import Precoding
 
 # A full fitted frame has about this many symbols, of which the head takes 1.5 %; but room for at
 # least an Ethernet frame.
@@ -35,17 +37,26 @@ _NO_SEARCH = SearchOptions()
 class Packer(abc.ABC):
     """Makes frames of one kind, in one scheme or mode. It knows nothing of the frames before.
 
+    Args:
+        channel: to precode, its power response as `Precoding` takes it.
+
     Attributes:
         name: of the scheme or mode, as reports show it.
         capacity: the bytes of records in a full frame.
+        precoding: its design for that channel, or None.
     """
 
     format: FrameFormat
     name: str
     capacity: int
 
-    def __init__(self, options: SearchOptions) -> None:
+    def __init__(self, options: SearchOptions, channel: Floats | None, rate: float) -> None:
         self._options = options
+        self.precoding: Precoding | None = None
+        if channel is not None:
+            self.precoding = Precoding(channel, rate, options.roll_off, options.polarisations)
+            self._options = dataclasses.replace(options, feedback=self.precoding.taps)
+        self._feedback = self.precoding.feedback if self.precoding else None
 
     @abc.abstractmethod
     def header(self, sequence: int, length: int, is_last: bool) -> AnyHeader:
@@ -70,9 +81,12 @@ class Packer(abc.ABC):
         frames = bits.reshape(-1, scheme.info_bits)
         symbols = np.empty((len(frames), scheme.symbols), np.complex64)
         # A head is longer than the encoder's memory, so no frame depends on the one before.
-        known = plan.known_in_order(head) if scheme.constellation.has_memory else None
-        self._encoder(scheme).encode_into(symbols, frames, known)
-        return plan.framed(head, symbols.reshape(-1))
+        encoder = self._encoder(scheme)
+        if not encoder.has_memory:
+            encoder.encode_into(symbols, frames)
+            return plan.framed(head, symbols.reshape(-1))
+        encoder.encode_into(symbols, frames, known := plan.known_in_order(head))
+        return plan.framed_among(known, symbols.reshape(-1))
 
     def frame_around(self, header: AnyHeader, symbols: Symbols) -> Symbols:
         """`frame` for a payload that is already encoded, and so has no CRC.
@@ -81,10 +95,11 @@ class Packer(abc.ABC):
         """
         plan = self.plan(header)
         scheme, head = plan.scheme, self.format.head(header, plan.polarisations)
-        if scheme.constellation.has_memory:
+        if scheme.constellation.has_memory or self._feedback:
             labels, symbols = scheme.labeling.demodulate(symbols), np.empty_like(symbols)
             mapper = scheme.constellation.mapper(scheme.labeling_name, self._options)
-            mapper.modulate_into(symbols, labels, plan.known_in_order(head))
+            mapper.modulate_into(symbols, labels, known := plan.known_in_order(head))
+            return plan.framed_among(known, symbols)
         return plan.framed(head, symbols)
 
 
@@ -93,15 +108,21 @@ class LongPacker(Packer):
 
     format = LONG
 
-    def __init__(self, scheme: Scheme, pilot_spacing: int, options: SearchOptions) -> None:
-        super().__init__(options)
+    def __init__(
+        self,
+        scheme: Scheme,
+        pilot_spacing: int,
+        options: SearchOptions,
+        channel: Floats | None = None,
+    ) -> None:
+        super().__init__(options, channel, scheme.rate)
         self.name = scheme.name
-        self._own_encoder = Encoder(scheme, options)
         self._label = label_of(scheme)
         self._scheme_frames = usual_scheme_frames(scheme, len(self._label))
         self._pilot_spacing = checked_pilot_spacing(pilot_spacing)
         self.full_plan = LONG.plan(self.header(0, 0, False), options.polarisations, [scheme])
         self.capacity = capacity_of(self.full_plan)
+        self._own_encoder = Encoder(scheme, self._options)
 
     def header(self, sequence: int, length: int, is_last: bool) -> Header:
         return Header(
@@ -111,6 +132,8 @@ class LongPacker(Packer):
             sequence=sequence,
             length=length,
             is_last=is_last,
+            is_precoded=bool(self._feedback),
+            feedback=self._feedback,
         )
 
     def header_for(self, sequence: int, payload: Payload, is_last: bool) -> Header:
@@ -126,8 +149,10 @@ class LongPacker(Packer):
 class FittedPacker(Packer):
     """A mode with no search ignores a beam, so that a link may change to any mode."""
 
-    def __init__(self, mode: Mode, pilot_spacing: int, options: SearchOptions) -> None:
-        super().__init__(options)
+    def __init__(
+        self, mode: Mode, pilot_spacing: int, options: SearchOptions, channel: Floats | None = None
+    ) -> None:
+        super().__init__(options, channel, mode.rate)
         self.format = fitted_format(mode)
         self.format.preamble(options.polarisations)  # It refuses two.
         self.name = mode.name
@@ -135,9 +160,19 @@ class FittedPacker(Packer):
         self._mode = mode
         widest = _WIDEST_SPACING // 2 if mode.is_weak else _WIDEST_SPACING
         self._pilot_spacing = min(checked_pilot_spacing(pilot_spacing), widest)
+        if self._feedback:  # A plan refuses a mode that cannot fold.
+            self.plan(self.header(0, CRC_BYTES + 1, False))
 
     def header(self, sequence: int, length: int, is_last: bool) -> FittedHeader:
-        return FittedHeader(self._mode, length, self._pilot_spacing, is_last, is_idle=False)
+        return FittedHeader(
+            mode=self._mode,
+            length=length,
+            pilot_spacing=self._pilot_spacing,
+            is_last=is_last,
+            is_idle=False,
+            is_precoded=bool(self._feedback),
+            feedback=self._feedback,
+        )
 
     def header_for(self, sequence: int, payload: Payload, is_last: bool) -> FittedHeader:
         body = len(stream_place(sequence, payload)) + len(payload.records)
@@ -150,5 +185,5 @@ class FittedPacker(Packer):
         return self.format.plan(header, 1)
 
     def _encoder(self, scheme: Scheme) -> Encoder:
-        has_search = scheme.constellation.has_memory
+        has_search = scheme.constellation.has_memory or self._feedback
         return Encoder(scheme, self._options if has_search else _NO_SEARCH)

@@ -150,7 +150,7 @@ def test_the_block_sends_what_the_function_does(amplifier, tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "later version"),
+        ({"format_version": 3}, "later version"),
         ({"frequencies": [0, 0.1]}, "wrong length"),
         ({"sample_rate": 10**400}, "not what calibrate writes"),
         ({"sample_rate": 1e-320}, "rates must be numbers of Hz"),

@@ -11,7 +11,9 @@ EXAMPLE = "scope.mat --reference sent.mat --sample-rate 80G -o calibration.json 
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("capture", metavar="CAPTURE", help="a file, taken back to back")
+    parser.add_argument(
+        "capture", metavar="CAPTURE", help="a file, taken back to back or to precode over the link"
+    )
     parser.add_argument("--reference", required=True, metavar="TX_FILE", help="what tx wrote")
     parser.add_argument("-o", "--output", metavar="FILE", help="the .json for tx --calibration")
     parser.add_argument("--plot", metavar="FILE", help="draw it as .png, .svg or .pdf")
@@ -28,6 +30,7 @@ def run(arguments: argparse.Namespace) -> Report:
     summary = [
         ["SNR, data-aided", f"{fields['snr_db']:.2f} dB"],
         ["Gain at the band's edge", f"{edge:.1f} dB"],
+        ["Whole channel's deepest point", f"{min(fields['channel']['gain_db']):.1f} dB"],
         ["Curve", f"{curve}, measured up to {fields['largest_drive']:.2f} of full scale"],
     ]
     if fields["xy_skew_symbols"] is not None:

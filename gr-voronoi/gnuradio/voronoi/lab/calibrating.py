@@ -53,10 +53,11 @@ def calibrate(
     output: FilePath | None = None,
     plot: FilePath | None = None,
 ) -> dict[str, Any]:
-    """A transmitter's frequency response, skews, imbalance and curve, for `transmit` to undo.
+    """A transmitter's response, skews, imbalance and curve, and the whole channel's gain.
 
-    The response and the curve of all that lies between the generator's samples and the capture are
-    taken for the transmitter's, so measure back to back, with a flat and linear receiver.
+    `transmit` undoes the former, or precodes against the latter. The response and the curve of all
+    that lies between the generator's samples and the capture are taken for the transmitter's. So to
+    undo them, measure back to back, with a flat and linear receiver. To precode, measure the link.
     docs/formats/calibration.md lists the result's keys. The keywords are those of `analyse`.
 
     Up to 8 frames are used, and 4096 symbols of one are needed. A calibrated waveform serves as a
@@ -128,6 +129,7 @@ def _measured(sightings: list[Sighting], sent: Sent, played: Array) -> dict[str,
             {**_imbalance(imbalance), "i": _response(i), "q": _response(q)}
             for imbalance, (i, q) in zip(imbalances, logs)
         ],
+        "channel": _channel(frames, ratio),
         "xy_skew_symbols": float(np.mean(skews)) if skews else None,
         "receiver": list(map(_imbalance, np.mean(receivers, axis=0))) if receivers else None,
         "warnings": [],
@@ -146,6 +148,15 @@ def _measured(sightings: list[Sighting], sent: Sent, played: Array) -> dict[str,
             "phase_deg": _rounded(np.degrees(curve.phases), 3),
         }
     return fields
+
+
+def _channel(frames: list[Spectra], ratio: float) -> dict[str, list[float]]:
+    frequencies, each = zip(*(frame.sounding.powers() for frame in frames))
+    powers = np.mean([one / one.mean() for one in each], axis=0)
+    return {
+        "frequencies": _rounded(frequencies[0] / ratio, 7),
+        "gain_db": _rounded(10 * np.log10(powers / powers.max() + 1e-10), 2),
+    }
 
 
 def _rounded(values: Array, digits: int) -> list[float]:
@@ -190,7 +201,11 @@ def _panels(fields: dict[str, Any]) -> list[Panel]:
         line = ReferenceLine("Measured up to here", fields["largest_drive"])
         return Panel("Drive, of full scale", label, curves, lines=[line])
 
+    channel = fields["channel"]
+    both_sides = [frequency * (rate or 1) / size for frequency in channel["frequencies"]]
+    whole = Curve("Whole channel", both_sides, channel["gain_db"], has_markers=False)
     panels = [response("gain_db", "Gain, dB"), response("phase_deg", "Phase, °")]
+    panels.append(Panel(f"Frequency, {unit}", "Gain, dB", [whole]))
     if fields["curve"]:
         panels.append(curve("output", "Output amplitude"))
     if fields["curve"] == "amplifier":

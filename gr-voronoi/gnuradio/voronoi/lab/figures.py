@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..dsp.feedback import flat_noise
 from ..metrics.information import check_measurable
 from ..metrics.measured_rates import FEWEST_POINTS, measured_rates
 from ..schemes import Scheme
@@ -22,14 +23,22 @@ CLEAN_DB = 80.0
 class Fitted:
     """Two vectors of symbols side by side.
 
+    Args:
+        is_precoded: those sent are then points behind the feedback filter, of over unit power.
+            Noise and scale are made those of a flat channel that does the same to a decoder.
+
     Attributes:
         received: divided by the `gain`.
         measured_noise: its power then. `noise` is the same, within what receivers take.
     """
 
-    def __init__(self, sent: Symbols, received: Symbols) -> None:
+    def __init__(self, sent: Symbols, received: Symbols, *, is_precoded: bool = False) -> None:
         self.sent = sent
         self.gain, noise = fit(sent, received)
+        if is_precoded and self.gain:
+            shrink = 1 / (1 + noise / float(np.mean(np.abs(sent) ** 2)))
+            noise = flat_noise(shrink * noise)
+            self.gain /= shrink * (1 + noise)
         self.received = received / np.complex64(self.gain)
         self.measured_noise = max(noise, noise_power(SNR_LIMITS_DB[1]))
         self.noise = min(max(noise, noise_power(CLEAN_DB)), noise_power(SNR_LIMITS_DB[0]))

@@ -15,14 +15,13 @@ import numpy as np
 from ..dsp.dispersion import Dispersion, estimated_dispersion
 from ..modem.formats.frame_format import FrameFormat
 from ..modem.formats.plan import FramePlan
-from ..modem.rx.buffer import SampleBuffer, SampleWindow
 from ..modem.rx.demodulator import Demodulator
 from ..modem.rx.detector import Candidate, Detector
-from ..modem.rx.front_end import LARGEST_DELAY, USUAL_CLOCK_OFFSET, FrontEnd
-from ..modem.rx.refinement import Refinement
+from ..modem.rx.front_end import USUAL_CLOCK_OFFSET, FrontEnd
+from ..modem.rx.recording import Recording
 from ..modem.rx.reports import Frame, NoLock
 from ..modem.rx.settings import ReceiverSettings
-from ..modem.rx.synchroniser import Head, from_nothing
+from ..modem.rx.synchroniser import Head
 from ..support.arrays import Array, Symbols
 from .sent import Sent, SentFrame
 
@@ -88,9 +87,9 @@ class Finder:
         self._references = references
         self._settings = settings
         self._samples = settings.oriented(samples)
-        self._store = SampleBuffer(len(samples))
-        self._store.add(self._samples)
         self._front = FrontEnd(settings.waveform, settings.reach)
+        self._recording = Recording(self._samples, self._front)
+        self._store = self._recording.store
         self._ratio = self._front.ratio
         self._tried: list[float] = []
         self.sent: Sent | None = None
@@ -145,7 +144,7 @@ class Finder:
         for first in range(0, round(self._store.end / self._ratio), _SPAN):
             dispersion = self._dispersion(first * self._ratio)
             start, stop = detector.span(0, first, first + _SPAN)
-            window = self._window(start, 0, (stop - start) / self._ratio, dispersion)
+            window = self._recording.window(start, 0, (stop - start) / self._ratio, dispersion)
             spectrum = detector.spectrum(window, dispersion)
             for carrier in spectrum.carriers or [0.0]:
                 for found in detector.each(spectrum.cleaned, 0, first, first + _SPAN, carrier):
@@ -159,7 +158,8 @@ class Finder:
             if (apart < (place.format.preamble_symbols + _SAME_PLACE) * self._ratio).any():
                 continue
             self._tried.append(place.start)
-            head = self._head(place)
+            candidate = Candidate(place.format, place.start, place.frequency)
+            head = self._recording.head(candidate, place.dispersion)
             number, has_header = self._recognised(head)
             sighting = None if number is None else self._sighting(place, head, number, has_header)
             step = sighting.aided.estimate.step if sighting else self._ratio
@@ -197,27 +197,12 @@ class Finder:
                     number=None if turns else index,
                 )
 
-    def _window(
-        self, start: float, before: float, symbols: float, dispersion: Dispersion | None
-    ) -> SampleWindow:
-        margin = self._front.margin + 2 * self._ratio + (dispersion.reach if dispersion else 0)
-        first = start - before * self._ratio - margin
-        return self._store.window(first, start + symbols * self._ratio + margin)
-
-    def _head(self, place: _Place) -> Head:
-        count = place.format.longest_head + 2 * LARGEST_DELAY
-        window = self._window(place.start, LARGEST_DELAY, count, place.dispersion)
-        candidate = Candidate(place.format, place.start, place.frequency)
-        return from_nothing(self._front, window, candidate, place.dispersion)
-
     def _opening(self, head: Head) -> Symbols:
         """The symbols that follow its preamble."""
         estimate, first = head.estimate, head.format.preamble_symbols
-        count = _OPENING + max(estimate.output_delays)
-        window = self._window(head.start, 0, first + count + estimate.delay, estimate.dispersion)
-        start = head.start + first * estimate.step
-        rows = head.mixing @ estimate.equalised(window, head.scale, start, count, head.frequency)
-        return np.stack([row[by:][:_OPENING] for row, by in zip(rows, estimate.output_delays)])
+        count = first + _OPENING + max(estimate.output_delays) + estimate.delay
+        window = self._recording.window(head.start, 0, count, estimate.dispersion)
+        return head.equalised(window, first, _OPENING)
 
     def _recognised(self, head: Head) -> tuple[int | None, bool]:
         """The frame's number in the reference, and whether its header could be read."""
@@ -228,7 +213,7 @@ class Finder:
             for sent in ([self.sent] if self.sent else self._references)
             for number, frame in enumerate(sent.frames)
             if frame.format.preamble_symbols == first
-            and header in (None, frame.header)
+            and header in (None, frame.header.with_feedback(None))
             and sent.waveform.polarisations == len(opening)
         ]
         score, number, sent = max(scored, key=lambda each: each[0], default=(0, 0, None))
@@ -259,14 +244,12 @@ class Finder:
                 self.problem = "it ends too soon after a preamble; capture more"
                 return None
             plan = plan.opening(pilots)
-        reach = max(self._front.reach, *head.estimate.equaliser.reach)
-        count = (1 + head.estimate.clock + USUAL_CLOCK_OFFSET) * plan.symbols + late + reach
-        window = self._window(head.start, reach, count, place.dispersion)
-        sent_head = symbols[:, : plan.head_symbols]
-        refinement = Refinement(Demodulator(window, head, sent_head, plan)).run()
+        refinement = self._recording.refined(head, symbols[:, : plan.head_symbols], plan)
         demodulator = refinement.frame
-        blind = demodulator.payload(demodulator.tracker.symbols), demodulator.payload_noise()
+        blind = demodulator.for_decoder()
         heard = place.heard
+        if plan.feedback:  # Its taps follow the header, and only the receiver has read them.
+            has_header = has_header and not (heard and heard.cause == "header")
         if is_whole and heard and heard.symbols is not None and heard.noise_power is not None:
             blind = heard.symbols, heard.noise_power
         refinement.fit_to(symbols[:, : plan.symbols])

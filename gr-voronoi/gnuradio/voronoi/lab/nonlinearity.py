@@ -12,10 +12,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..dsp.transfer import transfer
 from ..modem.calibration import CURVE_KINDS, Calibration, TransferCurve
 from ..support.arrays import Array, Floats
 from ..support.optional import need
-from .responses import Spectra, transfer
+from .responses import Spectra
 
 _MOST_TERMS = 5
 # Products up to order 5 do not fold into the band at this many samples a symbol.

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dsp.resampler import Resampler
+from ..dsp.transfer import short_spectra, transfer
+from ..modem.rx.sounding import Sounding
 from ..support.arrays import Array, Floats, Symbols
 from .finding import Sighting
 from .sent import Sent
@@ -23,8 +24,6 @@ _SEGMENT = 256
 # The band is measured this share of the roll-off past half the symbol rate, where a tenth of the
 # pulse's power is left.
 _INTO_SLOPE = 0.3
-# In symbols, left out at each end of a frame, where the filters reach past it.
-_EDGE = 64
 # If the carrier's doubled phase keeps a mean this large, the two mixers' images look alike.
 _STILL_CARRIER = 0.3
 # A received row tells of the skew between X and Y if it holds this share of the power of both.
@@ -48,60 +47,30 @@ class Spectra:
             known.
         receiver: each received row's imbalance, or None if the carrier stands too still.
         piece: the waveform's samples around the frame.
+        sounding: the same in time.
     """
 
     def __init__(self, sighting: Sighting, sent: Sent, played: Symbols) -> None:
-        frame, estimate = sighting.aided, sighting.aided.estimate
-        self._waveform = sent.waveform
-        self._count = 2 * (sighting.plan.symbols - 2 * _EDGE)
-        self._delays = estimate.output_delays
+        frame = sighting.aided
+        self.sounding = Sounding(frame, played, sighting.frame.start, sent.waveform)
+        self._delays = frame.estimate.output_delays
         half = math.floor((0.5 + _INTO_SLOPE * sent.waveform.roll_off) * _SEGMENT / 2)
         self._bins = np.arange(-half, half + 1)
         self.frequencies: Floats = self._bins * 2 / _SEGMENT
-
-        head = frame.head
-        both = estimate.halves(
-            frame.window,
-            head.scale,
-            frame.instant(_EDGE),
-            self._count // 2,
-            head.frequency,
-            with_conjugates=True,
-        )
-        times = _EDGE + np.arange(self._count) / 2
-        phases = np.interp(times, np.arange(frame.length), frame.tracker.phases)
-        self.received, images = np.split(self._of(both * np.exp(-1j * phases)), 2)
-
-        ratio = sent.waveform.samples_per_symbol
-        margin = (
-            Resampler(ratio, sent.waveform.roll_off).reach + (_EDGE + max(self._delays)) * ratio
-        )
-        first = math.floor(sighting.frame.start * ratio - margin)
-        self._start = sighting.frame.start * ratio - first
-        length = math.ceil(sighting.plan.symbols * ratio + 2 * margin)
-        self.piece = played.take(first + np.arange(length), axis=1, mode="wrap")
-        parts = np.stack([self.piece.real, self.piece.imag], axis=1)
-        self._parts = np.concatenate([self.of_waveform(parts[:, part]) for part in (0, 1)])
-
-        carrier = frame.head.frequency * estimate.step
-        turning = abs(np.mean(np.exp(2j * (phases + 2 * np.pi * carrier * times))))
+        self.received, images = self._of(self.sounding.received), self._of(self.sounding.images)
+        self.piece = self.sounding.piece
+        parts = self.piece.real, self.piece.imag
+        self._parts = np.concatenate([self.of_waveform(part) for part in parts])
+        carrier = frame.head.frequency * frame.estimate.step
+        turning = abs(np.mean(np.exp(2j * self.sounding.carrier_phases)))
         self.receiver = self._without_images(images, carrier) if turning < _STILL_CARRIER else None
 
     def of_waveform(self, rows: Array, oversampling: int = 1) -> Array:
         """Of (polarisations, n) values like `piece`, or of so many times as many."""
-        ratio = self._waveform.samples_per_symbol * oversampling
-        matched = Resampler(ratio, self._waveform.roll_off)
-        starts = self._start * oversampling + (_EDGE - np.array(self._delays)) * ratio
-        outputs = [
-            matched.at(row[None], [start], ratio / 2, self._count)[0, 0]
-            for row, start in zip(rows, starts)
-        ]
-        return self._of(np.stack(outputs))
+        return self._of(self.sounding.matched(rows, oversampling))
 
     def _of(self, rows: Array) -> Array:
-        rows = rows - rows.mean(axis=1, keepdims=True)  # The transmitter's carrier leak.
-        segments = np.lib.stride_tricks.sliding_window_view(rows, _SEGMENT, axis=1)
-        return np.fft.fft(segments[:, :: _SEGMENT // 2] * np.hanning(_SEGMENT))[..., self._bins]
+        return short_spectra(rows, _SEGMENT, self._bins)
 
     def _without_images(self, images: Array, carrier: float) -> list[Imbalance]:
         """A mixer whose Q has the factor K puts (1 - K) / (1 + K) of a row's conjugate on it."""
@@ -151,13 +120,6 @@ class Responses:
     logs: Array
     imbalances: Floats
     xy_skew: float | None
-
-
-def transfer(inputs: Array, outputs: Array) -> Array:
-    """(outputs, inputs, bins), from spectra shaped (rows, segments, bins)."""
-    x, y = inputs.transpose(2, 0, 1), outputs.transpose(2, 1, 0)
-    gram = x.conj() @ x.transpose(0, 2, 1)
-    return np.linalg.solve(gram, x.conj() @ y).transpose(2, 1, 0)
 
 
 def _real_filter(logs: Array) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -80,17 +81,19 @@ class Job:
                 f"its {len(payloads)} frames differ in scheme or length, so bit errors and rates "
                 f"are those of the {len(own)} in {scheme.name}"
             )
-        fits = list(map(Fitted, sent, received))
+        is_precoded = own[0].is_precoded
+        fitted = functools.partial(Fitted, is_precoded=is_precoded)
+        fits = list(map(fitted, sent, received))
         row = {
             **described(scheme),
             "reference": finder.sent.name,
             "dsp": "data-aided" if self.data_aided else "blind",
             **_noise_fields(fits),
-            "aided_snr_db": snr_fields(list(map(Fitted, sent, aided)))["snr_db"],
+            "aided_snr_db": snr_fields(list(map(fitted, sent, aided)))["snr_db"],
         }
-        figures = _Figures(scheme, self.symbols, warnings)
+        figures = _Figures(scheme, self.symbols, warnings, is_precoded)
         own_sent, own_received, _ = _joined(own, count)
-        own_fits = list(map(Fitted, own_sent, own_received))
+        own_fits = list(map(fitted, own_sent, own_received))
         scaled = np.stack([fit.received for fit in own_fits])
         noise = float(np.mean([fit.noise for fit in own_fits]))
         counts, overall, by_level = figures.of(own_sent.T, own_received.T, scaled.T, noise)
@@ -113,6 +116,7 @@ class _Payload:
     start: float
     is_whole: bool
     has_header: bool
+    is_precoded: bool
     bits: Array
     sent: Symbols
     received: Symbols
@@ -121,14 +125,14 @@ class _Payload:
 
     @classmethod
     def of(cls, sighting: Sighting, is_aided: bool) -> _Payload:
-        demodulator = sighting.aided
-        aided = demodulator.payload(demodulator.tracker.symbols)
-        received, noise = (aided, demodulator.payload_noise()) if is_aided else sighting.blind
+        aided, aided_noise = sighting.aided.for_decoder()
+        received, noise = (aided, aided_noise) if is_aided else sighting.blind
         return cls(
             scheme=sighting.frame.scheme,
-            start=demodulator.anchor,
+            start=sighting.aided.anchor,
             is_whole=sighting.is_whole,
             has_header=sighting.has_header,
+            is_precoded=bool(sighting.plan.feedback),
             bits=sighting.frame.bits,
             sent=sighting.frame.payload[: len(aided)],
             received=received,
@@ -158,6 +162,7 @@ class _Figures:
     scheme: Scheme
     symbols: int
     warnings: list[str]
+    is_precoded: bool
 
     def of(
         self, sent: Symbols, received: Symbols, scaled: Symbols, noise: float
@@ -169,7 +174,11 @@ class _Figures:
             for each in (sent, received, scaled)
         )
         counts = Counts(self.scheme, Decoding())
-        counts.add_points(sent, received, Detection(noise))
+        if self.is_precoded:  # Hard decisions, which assume no prior, take the estimates as such.
+            estimates = scaled / np.float32(1 + noise)
+            counts.add_points(sent, estimates, Detection.at(snr_of(noise), "maxlog"))
+        else:
+            counts.add_points(sent, received, Detection(noise))
         fields = error_rate(counts.before, "ber_before")
         for end, other in (("", ""), ("_low", "_high"), ("_high", "_low")):
             fields[f"q_db{end}"] = _q_db(fields[f"ber_before{other}"])
@@ -188,7 +197,7 @@ class _Figures:
         """Of one polarisation. A point of several symbols lies on both, so this one's errors are
         added to as many of the symbols in the order sent."""
         points = fit.sent if self.scheme.dimension == 2 else sent.reshape(-1)[: len(fit.sent)]
-        shift = points - fit.sent
+        shift = (points - fit.sent) * np.float32(1 + fit.noise * self.is_precoded)
         half = dataclasses.replace(self, symbols=-(-self.symbols // 2))
         return half.of(points, received + shift, fit.received + shift, fit.noise)[1]
 

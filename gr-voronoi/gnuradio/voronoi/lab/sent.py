@@ -24,7 +24,9 @@ from ..modem.formats.frame_format import AnyHeader, FrameFormat
 from ..modem.formats.known import FORMATS, LONG
 from ..modem.formats.labels import with_outer_code
 from ..modem.formats.plan import FramePlan
+from ..modem.rx.front_end import USUAL_REACH, FrontEnd
 from ..modem.rx.receiver import Receiver
+from ..modem.rx.recording import Recording
 from ..modem.rx.reports import Frame
 from ..modem.waveform import USUAL_ROLL_OFF, USUAL_SAMPLES_PER_SYMBOL, Waveform, is_rate
 from ..schemes import Scheme
@@ -39,6 +41,9 @@ Samples = str | os.PathLike[str] | ArrayLike
 MOST_SAMPLES = 2**26
 # Two runs of a shaping search that agree on this share of the symbols are the same search.
 _SAME_SEARCH = 0.99
+_CLIPPED = (
+    "the reference is clipped so hard that some of its symbols cannot be told; raise tx's --backoff"
+)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -49,7 +54,8 @@ class SentFrame:
         header: the format's own.
         recipe: of its scheme.
         start: in symbols from the waveform's first sample.
-        payload, bits: its symbols in the order sent, and the information bits of those.
+        payload, bits: its points in the order sent, and the information bits of those.
+        precoded: the (polarisations, n) symbols of the whole frame, if they are others.
     """
 
     format_index: int
@@ -58,6 +64,7 @@ class SentFrame:
     start: float
     payload: Symbols
     bits: Bits
+    precoded: Symbols | None
 
     @property
     def format(self) -> FrameFormat:
@@ -97,6 +104,8 @@ class Sent:
 
     def symbols(self, frame: SentFrame) -> Symbols:
         """(polarisations, n) of the whole frame."""
+        if frame.precoded is not None:
+            return frame.precoded
         head = frame.format.head(frame.header, self.waveform.polarisations)
         return self.plan(frame).framed(head, frame.payload)
 
@@ -162,7 +171,8 @@ def read_sent(source: Samples, hints: Hints) -> tuple[Sent, Symbols]:
             events = receiver.push(linear) + receiver.finish()
             if heard := [event for event in events if isinstance(event, Frame)]:
                 _check_all_decode(heard, name)
-                frames = [_exact(frame, given, waveform) for frame in heard]
+                recording = Recording(linear, FrontEnd(waveform, USUAL_REACH))
+                frames = [_exact(frame, given, recording) for frame in heard]
                 period = samples.shape[1] / ratio
                 return Sent(name, waveform, symbol_rate, period, frames), samples
     raise ValueError(
@@ -200,20 +210,50 @@ def _check_all_decode(heard: list[Frame], name: str) -> None:
         )
 
 
-def _exact(frame: Frame, given: list[Scheme], waveform: Waveform) -> SentFrame:
+def _exact(frame: Frame, given: list[Scheme], recording: Recording) -> SentFrame:
     assert frame.format and frame.air_header and frame.header and frame.payload
-    header = frame.air_header
+    header, waveform = frame.air_header, recording.front.waveform
     plan = frame.format.plan(header, waveform.polarisations, given)
     bits = frame.format.sealed(header, frame.header.sequence, frame.payload, plan.payload_bits)
-    has_memory = plan.scheme.constellation.has_memory
+    precoded = None
+    if plan.feedback:
+        payload, precoded = _precoded(frame, plan, bits, recording)
+    elif plan.scheme.constellation.has_memory:
+        payload = _chosen(frame, plan, bits, waveform)
+    else:
+        payload = plan.scheme.encode(bits)
     return SentFrame(
         format_index=FORMATS.index(frame.format),
         header=header,
         recipe=plan.scheme.recipe,
         start=frame.sample / waveform.samples_per_symbol,
-        payload=_chosen(frame, plan, bits, waveform) if has_memory else plan.scheme.encode(bits),
+        payload=payload,
         bits=bits,
+        precoded=precoded,
     )
+
+
+def _decided(frame: Frame, scheme: Scheme, bits: Bits) -> tuple[Symbols, bool]:
+    """The points that the waveform shows, and whether all have the labels of these bits."""
+    assert frame.symbols is not None and frame.noise_power is not None
+    _, _, points = scheme.receive_with_points(
+        frame.symbols, Detection(credible_noise(scheme, frame.noise_power)), Decoding()
+    )
+    points = scheme.labeling.nearest_points(points, [], Detection(0.0))
+    labels = scheme.labels_of(bits.reshape(-1, scheme.info_bits))
+    return points, all(map(np.array_equal, scheme.labeling.demodulate(points), labels))
+
+
+def _precoded(
+    frame: Frame, plan: FramePlan, bits: Bits, recording: Recording
+) -> tuple[Symbols, Symbols]:
+    """The points, and the frame. One moved symbol moves all later ones, so no search can help."""
+    points, are_right = _decided(frame, plan.scheme, bits)
+    if not are_right:
+        raise ValueError(_CLIPPED)
+    sent_head = plan.format.head(frame.air_header, plan.polarisations)
+    refinement = recording.refined(recording.head_of(frame, None), sent_head, plan)
+    return points, refinement.frame.sent(points)
 
 
 def _chosen(frame: Frame, plan: FramePlan, bits: Bits, waveform: Waveform) -> Symbols:
@@ -222,21 +262,13 @@ def _chosen(frame: Frame, plan: FramePlan, bits: Bits, waveform: Waveform) -> Sy
     Where clipping has moved a symbol past its neighbour, the labels show that too. The search is
     then run again, and believed if it agrees on the rest.
     """
-    assert frame.symbols is not None and frame.noise_power is not None
     scheme = plan.scheme
-    _, _, points = scheme.receive_with_points(
-        frame.symbols, Detection(credible_noise(scheme, frame.noise_power)), Decoding()
-    )
-    points = scheme.labeling.nearest_points(points, [], Detection(0.0))
-    labels = scheme.labels_of(bits.reshape(-1, scheme.info_bits))
-    if all(map(np.array_equal, scheme.labeling.demodulate(points), labels)):
+    points, are_right = _decided(frame, scheme, bits)
+    if are_right:
         return points
     encoder = scheme.encoder(roll_off=waveform.roll_off, polarisations=waveform.polarisations)
     head = plan.format.head(frame.air_header, waveform.polarisations)
-    again = encoder.encode(bits, plan.known_in_order(head))
+    again = encoder.encode(bits, plan.known_in_order(head)[:2])
     if np.mean(np.abs(again - points) < scheme.constellation.spacing / 4) < _SAME_SEARCH:
-        raise ValueError(
-            "the reference is clipped so hard that some of its symbols cannot be told; raise "
-            "tx's --backoff, or leave out its --beam"
-        )
+        raise ValueError(f"{_CLIPPED}, or leave out its --beam")
     return again

@@ -7,7 +7,8 @@ For each polarisation, the samples x pass
 3. the quadrature error φ, which makes the output I + j exp(-jφ) Q;
 4. the amplifier's curve, if that is the one measured, on the envelope.
 
-docs/formats/calibration.md defines the file.
+The file also has the gain of the whole channel, which precoding is designed for.
+docs/formats/calibration.md defines it.
 """
 
 from __future__ import annotations
@@ -22,12 +23,13 @@ from typing import Any
 
 import numpy as np
 
+from ..dsp.feedback import sampled_powers
 from ..support.arrays import Array, Floats, Symbols
 from ..support.optional import need
 from ..support.text import read_text
 from .waveform import Waveform
 
-CALIBRATION_VERSION = 1
+CALIBRATION_VERSION = 2
 CURVE_KINDS = ("amplifier", "modulator")
 # The filters reach this many symbols to each side: a reflection 750 ps late at 32 GBd.
 FILTER_REACH = 24
@@ -76,6 +78,8 @@ class Calibration:
         responses: (polarisations, 2, frequencies), of I and of Q.
         quadrature: (polarisations, 1), in rad.
         curves: one for each polarisation, all of one kind; or none.
+        channel: frequencies on both sides of the carrier, and the whole channel's |H|² at them. A
+            file of version 1 has none.
         fields: the file's contents that it was made from.
     """
 
@@ -83,6 +87,7 @@ class Calibration:
     responses: Array
     quadrature: Floats
     curves: list[TransferCurve]
+    channel: tuple[Floats, Floats] | None
     fields: dict[str, Any]
 
     @classmethod
@@ -108,6 +113,8 @@ class Calibration:
         cls, source: CalibrationSource, waveform: Waveform, sample_rate: float | None
     ) -> Calibration:
         """As `of`, but refused wherever it would bend the spectrum and not flatten it."""
+        if waveform.carrier:
+            raise ValueError("a calibration holds at baseband; leave out it or the carrier")
         found = cls.of(source, sample_rate)
         found.check_polarisations(waveform.polarisations)
         rate, symbol_rate = found.fields["sample_rate"], found.fields["symbol_rate"]
@@ -135,8 +142,8 @@ class Calibration:
             raise ValueError("its rates must be numbers of Hz")
         if not 1e-6 < frequencies[-1] <= 1 or np.diff(frequencies).min() < 1e-12:
             raise ValueError("its frequencies must be in cycles per sample")
-        if sample_rate and fields["sample_rate"]:
-            frequencies *= fields["sample_rate"] / sample_rate
+        scale = fields["sample_rate"] / sample_rate if sample_rate and fields["sample_rate"] else 1
+        frequencies *= scale
         responses = np.array(
             [[_response(each[part], len(frequencies)) for part in "iq"] for each in transmitter]
         )
@@ -149,7 +156,10 @@ class Calibration:
         curves = [_curve(kind, each["curve"]) for each in transmitter] if kind else []
         kept = {key: fields[key] for key in ("format_version", "sample_rate", "frequencies")}
         kept |= {"symbol_rate": rates[1], "curve": kind, "transmitter": transmitter}
-        return cls(frequencies, responses, np.radians(angles)[:, None], curves, kept)
+        channel = None
+        if fields["format_version"] > 1:
+            channel, kept["channel"] = _channel(fields["channel"], scale), fields["channel"]
+        return cls(frequencies, responses, np.radians(angles)[:, None], curves, channel, kept)
 
     def check_polarisations(self, count: int) -> None:
         if count != len(self.responses):
@@ -205,6 +215,22 @@ class Calibration:
         return np.stack([direction(curve, row) for curve, row in zip(self.curves, rows)])
 
 
+def channel_to_precode(calibration: Calibration | None, waveform: Waveform) -> Floats:
+    """The whole channel's power response, as `Precoding` takes it for this waveform."""
+    if not calibration:
+        raise ValueError(
+            "precoding needs to know the channel; run calibrate on a capture of the link, and give "
+            "its result as the calibration"
+        )
+    if not calibration.channel:
+        raise ValueError(
+            "this calibration is of version 1, which does not hold the whole channel that "
+            "precoding needs; run calibrate again"
+        )
+    frequencies, powers = calibration.channel
+    return sampled_powers(frequencies * waveform.samples_per_symbol, powers)
+
+
 def _numbers(values: Any, count: int | None = None, *, is_rising: bool = False) -> Floats:
     array = np.array(values, np.float64)
     if array.ndim != 1 or count not in (None, len(array)) or not (abs(array) < 1e18).all():
@@ -217,6 +243,14 @@ def _numbers(values: Any, count: int | None = None, *, is_rising: bool = False) 
 def _response(fields: Mapping[str, Any], count: int) -> Array:
     gains_db = _numbers(fields["gain_db"], count).clip(-100, 100)
     return 10 ** (gains_db / 20) * np.exp(1j * np.radians(_numbers(fields["phase_deg"], count)))
+
+
+def _channel(fields: Mapping[str, Any], scale: float) -> tuple[Floats, Floats]:
+    frequencies = _numbers(fields["frequencies"])
+    if len(frequencies) < 2 or np.diff(frequencies).min() < 1e-12 or abs(frequencies).max() > 1:
+        raise ValueError("its channel's frequencies must rise, in cycles per sample")
+    gains_db = _numbers(fields["gain_db"], len(frequencies))
+    return frequencies * scale, 10 ** ((gains_db - gains_db.max()).clip(-100) / 10)
 
 
 def _curve(kind: str, fields: Mapping[str, Any]) -> TransferCurve:

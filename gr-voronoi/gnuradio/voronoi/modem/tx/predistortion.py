@@ -63,8 +63,6 @@ class Predistorter(PulseShaper):
 
 
 def shaper_for(waveform: Waveform, drive: Drive, calibration: Calibration | None) -> PulseShaper:
-    if waveform.carrier and calibration:
-        raise ValueError("a calibration holds at baseband; leave out it or the carrier")
     if waveform.carrier:
         return Upconverter(waveform, drive, waveform.carrier)
     return (

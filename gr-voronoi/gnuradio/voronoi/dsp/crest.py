@@ -16,11 +16,12 @@ from __future__ import annotations
 import dataclasses
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Array, Singles, Symbols
+from ..support.arrays import Array, Floats, Singles, Symbols
 from ..support.names import one_of
 from . import peak_sweeps
 from .peak_sweeps import OVERSAMPLING, clipped
@@ -107,11 +108,18 @@ class Reduction(NamedTuple):
     correction: Symbols
     meets_mask: bool
 
-    def errors(self) -> Symbols:
-        """What the correction and the clip add to each symbol."""
+    def errors(self, response: Callable[[Floats], Array] | None = None) -> Symbols:
+        """What the correction and the clip add to each symbol.
+
+        Args:
+            response: of anything before the matched filter, by frequencies in symbol rates.
+        """
         reducer, sent = self.reducer, self.wave + self.correction
         matched, margin = resampler(OVERSAMPLING, reducer.roll_off), OVERSAMPLING * reducer.reach
         added = clipped(sent, np.float32(self.limit), reducer.on_rails, sent) - self.wave
+        if response:
+            gains = response(np.fft.fftfreq(len(added), 1 / OVERSAMPLING))
+            added = np.fft.ifft(np.fft.fft(added) * gains).astype(np.complex64)
         count = (len(added) - 2 * margin) // OVERSAMPLING
         errors: Symbols = matched.at(added[None], [margin], OVERSAMPLING, count)[0, 0]
         return errors

@@ -11,20 +11,24 @@ import numpy as np
 
 from ...catalogue.modes import ModeInfo, is_radio_mode, mode_of_scheme, modes
 from ...constellations.constellation import typical_bits
-from ...constellations.mapper import NOMINAL_ROLL_OFF, checked_limit
+from ...constellations.mapper import NOMINAL_ROLL_OFF, SearchOptions, checked_limit
 from ...dsp.crest import NONE_KNOWN, CrestReducer, checked_peaks
 from ...dsp.peak_sweeps import OVERSAMPLING
 from ...dsp.pulse import half_span, pulse
 from ...schemes import Scheme
+from ...schemes.encoder import Encoder
 from ...schemes.fitted import FEWEST_SYMBOLS, FittedScheme, fitted_scheme
 from ...schemes.fitted_modes import fitted_mode
 from ..diagnosis.expectations import expectations
 from ..waveform import Waveform
 from .framer import Framer
+from .precoding import Precoding
 from .pulse_shaper import CLIP_LEVEL, Drive, checked_backoff_db
 
 LEAST_BACKOFF_DB = 12.0  # Of a scheme that is no mode.
 _STEP_DB = 0.5
+# A receiver's feedback filter lifts what is clipped off precoded symbols.
+_FOR_PRECODING_DB = 1.0
 # A bound on the share of values that clipping moves too far. The true share is far smaller.
 _RISK = 1e-7
 _TYPICAL_SYMBOLS, _LEVELS = 2**14, 64
@@ -77,10 +81,11 @@ class PeakSettings:
 
     def for_framer(self, framer: Framer) -> Drive:
         if framer.long:
-            return self.for_scheme(framer.long.full_plan.scheme)
-        return self.for_scheme(fitted_scheme(fitted_mode(framer.name), _PACKET_BYTES))
+            return self.for_scheme(framer.long.full_plan.scheme, framer.precoding)
+        scheme = fitted_scheme(fitted_mode(framer.name), _PACKET_BYTES)
+        return self.for_scheme(scheme, framer.precoding)
 
-    def for_scheme(self, scheme: Scheme) -> Drive:
+    def for_scheme(self, scheme: Scheme, precoding: Precoding | None = None) -> Drive:
         """A radio mode's is the same in both kinds of frame."""
         mode, roll_off = _mode_of(scheme), self.waveform.roll_off
         is_radio = mode is not None and mode.purpose == "radio"
@@ -90,12 +95,14 @@ class PeakSettings:
             return Drive(float(self.backoff_db))
         if peaks == "off" or self.is_calibrated:
             own_db = mode.unreduced_backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
+            own_db += _FOR_PRECODING_DB if precoding else 0
         elif mode and is_radio:
-            is_stored = reducer == USUAL_REDUCER
-            own_db = mode.backoff_db if is_stored else radio_backoff_db(mode, reducer)
+            is_stored = reducer == USUAL_REDUCER and not precoding
+            own_db = mode.backoff_db if is_stored else radio_backoff_db(mode, reducer, precoding)
         else:
             most_error = _TYPICAL_SHARE * bearable_error(scheme)
-            own_db = _reduced_backoff_db(scheme, expectations(scheme).snr_db, reducer, most_error)
+            snr_db = expectations(scheme).snr_db
+            own_db = _reduced_backoff_db(scheme, snr_db, reducer, precoding, most_error)
         backoff_db = own_db if self.backoff_db is None else float(self.backoff_db)
         ratio = self.waveform.samples_per_symbol
         reducer = dataclasses.replace(
@@ -130,24 +137,32 @@ def _mode_of(scheme: Scheme) -> ModeInfo | None:
     return mode_of_scheme(scheme.name)
 
 
-def radio_backoff_db(mode: ModeInfo, reducer: CrestReducer) -> float:
+def radio_backoff_db(
+    mode: ModeInfo, reducer: CrestReducer, precoding: Precoding | None = None
+) -> float:
     """By its fitted frames, which are quick to build and have peaks as high as its long ones."""
     scheme = fitted_scheme(fitted_mode(mode.name), _PACKET_BYTES)
-    return _reduced_backoff_db(scheme, mode.snr_db, reducer)
+    return _reduced_backoff_db(scheme, mode.snr_db, reducer, precoding)
 
 
 @functools.lru_cache(maxsize=64)
 def _reduced_backoff_db(
-    scheme: Scheme, snr_db: float, reducer: CrestReducer, most_error: float = math.inf
+    scheme: Scheme,
+    snr_db: float,
+    reducer: CrestReducer,
+    precoding: Precoding | None,
+    most_error: float = math.inf,
 ) -> float:
     """The least at which typical symbols take little distortion, for a scheme of this need."""
     limit = "rails" if reducer.on_rails else "envelope"
     bits = typical_bits(-(-_TYPICAL_SYMBOLS // scheme.symbols) * scheme.info_bits)
-    symbols = scheme.encoder(roll_off=reducer.roll_off, limit=limit).encode(bits)
+    taps, response = (precoding.taps, precoding.response) if precoding else (None, None)
+    options = SearchOptions(roll_off=reducer.roll_off, limit=limit, feedback=taps)
+    symbols = Encoder(scheme, options).encode(bits)
 
     def is_enough(limit_db: float) -> bool:
         found = reducer.reduction(symbols[:_TYPICAL_SYMBOLS], NONE_KNOWN, 10 ** (limit_db / 20))
-        sizes = np.abs(found.errors())
+        sizes = np.abs(found.errors(response))
         is_quiet = np.mean(sizes**2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10)
         return bool(is_quiet and sizes.max() < most_error)
 

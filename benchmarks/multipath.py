@@ -46,13 +46,14 @@ def paths(delays: Array, gains: Array) -> Channel:
     return lambda frequencies: np.interp(frequencies, FREQUENCIES, on_grid)
 
 
-def notch(depth_db: float = 20.0) -> Channel:
-    return paths(np.arange(2), np.array([1, (10 ** (-depth_db / 20) - 1) * np.exp(0.5j * np.pi)]))
+def notch(depth_db: float = 20.0, frequency: float = 0.25) -> Channel:
+    echo = (10 ** (-depth_db / 20) - 1) * np.exp(2j * np.pi * frequency)
+    return paths(np.arange(2), np.array([1, echo]))
 
 
-def steep_filter(frequencies: Floats) -> Array:
-    """A super-Gaussian of order 3, which is 3 dB down at 0.7 of the Nyquist frequency."""
-    return 0.5 ** ((np.abs(frequencies) / 0.35) ** 6 / 2)
+def steep_filter(frequencies: Floats, edge: float = 0.7) -> Array:
+    """A super-Gaussian of order 3, which is 3 dB down at `edge` times the Nyquist frequency."""
+    return 0.5 ** ((2 * np.abs(frequencies) / edge) ** 6 / 2)
 
 
 def tdl_a(spread: float, count: int = DRAWS) -> list[Channel]:

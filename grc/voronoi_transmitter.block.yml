@@ -164,6 +164,13 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: precode
+    label: Precode
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if calibration or precode == 'True' else 'part' }
 -   id: backlog_bytes
     label: Backlog (bytes)
     dtype: int
@@ -216,6 +223,7 @@ asserts:
 - ${ voronoi._is_valid.beam_of_scheme(scheme_menu or scheme, beam) }
 - ${ voronoi._is_valid.threads(threads) }
 - ${ voronoi._is_valid.calibration(calibration, samples_per_symbol, roll_off, sample_rate) }
+- ${ voronoi._is_valid.precoding(precode, calibration, scheme_menu or scheme, frames) }
 - ${ voronoi._is_valid.backlog_bytes(backlog_bytes) }
 - ${ voronoi._is_valid.other_schemes(other_schemes) }
 - ${ voronoi._is_valid.sample_rate(sample_rate) }
@@ -223,7 +231,7 @@ asserts:
 
 templates:
     imports: from gnuradio import voronoi
-    make: voronoi.transmitter(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme }, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, backoff_db=${ None if backoff_of_mode == 'own' and (str(scheme_menu) or str(scheme())).strip().lower().startswith(('radio', 'span', 'linear')) else backoff_db }, pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate}, training=${training}, peaks=${ None if peaks == 'own' else repr(str(peaks)) }, limit='${limit}')
+    make: voronoi.transmitter(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme }, frames='${frames}', data='${data}', mode='${mode}', samples_per_symbol=${samples_per_symbol}, roll_off=${roll_off}, backoff_db=${ None if backoff_of_mode == 'own' and (str(scheme_menu) or str(scheme())).strip().lower().startswith(('radio', 'span', 'linear')) else backoff_db }, pilot_spacing=${pilot_spacing}, timeout=${timeout}, length_tag=${length_tag}, burst_multiple=${burst_multiple}, beam=${beam}, threads=${threads}, calibration=${calibration}, backlog_bytes=${backlog_bytes}, other_schemes=${other_schemes}, carrier=${carrier}, sample_rate=${sample_rate}, training=${training}, peaks=${ None if peaks == 'own' else repr(str(peaks)) }, limit='${limit}', precode=${precode})
     callbacks:
     - set_scheme(${ repr(str(scheme_menu)) if str(scheme_menu) else scheme })
 
@@ -258,6 +266,7 @@ documentation: |-
     - Beam: for a trellis with cost=peak or cost=steady, how many sequences its search keeps, from 1 to 1024; None is the default. No receiver needs to know.
     - Threads: for that search. The output does not depend on it.
     - Calibration: a file from gr_voronoi calibrate, measured at this gain, to pre-emphasise and predistort by; empty for none.
+    - Precode: subtract the echoes of the channel that the calibration measured, in place of pre-emphasis and predistortion. Every scheme then needs trellis shaping, as radio-4 and above have. The receiver needs no setting.
     - Backlog: the memory that waiting PDUs may take, each with 160 bytes beside its data. Further ones are dropped and counted. For IP, take what the link sends in a few tenths of a second.
     - Other Schemes: a list of names, to compile for long frames now, so that a change to them is prompt. Fitted frames have every mode ready.
     - Carrier: shifts the signal, as off a radio's DC notch. For a sound card, follow it with Complex To Real, and keep the signal above 0 Hz.

@@ -252,6 +252,7 @@ def test_every_bad_parameter_turns_its_block_red(tmp_path):
         if entry["dtype"] != "enum" and entry["id"] not in ("title", "length_tag", "gui_hint")
     ]
     wanted.append(("voronoi_transmitter", {"mode": "continuous", "length_tag": "burst"}))
+    wanted.append(("voronoi_transmitter", {"precode": "True"}))
     printed = compile_flowgraph(write_flowgraph(tmp_path / "wrong.grc", wanted), tmp_path, status=1)
     for number, (kind, _) in enumerate(wanted):
         assert re.search(rf"Block - {kind}_{number} - .*\n\t[^\n]", printed), kind

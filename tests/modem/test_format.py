@@ -1,6 +1,5 @@
 """The frame format is read here as the manual gives it, without the modem's own code."""
 
-import binascii
 import cProfile
 import hashlib
 import io
@@ -20,7 +19,7 @@ from gnuradio.voronoi.modem.tx import packers, playback
 from gnuradio.voronoi.modem.tx.framer import Framer
 from gnuradio.voronoi.modem.tx.pulse_shaper import PulseShaper
 from gnuradio.voronoi.modem.waveform import Waveform
-from gnuradio.voronoi.support.hashing import fixed_words
+from helpers.air import header_symbols, sequence
 from helpers.data import gallager_rows, write_alist
 from helpers.modem import data_of, frames_in
 
@@ -61,22 +60,6 @@ def test_a_frame_whose_label_has_no_shorthand_is_received(settings, monkeypatch)
         )
     assert digest == SPELT_OUT[settings]
     assert data_of(frames_in(samples, waveform)) == b"hello"
-
-
-def sequence(number, count):
-    return 1j ** (fixed_words(count, number << 32) >> np.uint64(62)).astype(int)
-
-
-def header_symbols(message):
-    bits = np.unpackbits(
-        np.frombuffer(message + binascii.crc_hqx(message, 0xFFFF).to_bytes(2, "big"), np.uint8)
-    )
-    register, symbols = 0, []
-    for bit in [*bits.tolist(), 0, 0, 0, 0, 0, 0]:
-        register = register >> 1 | bit << 6
-        i, q = ((register & taps).bit_count() % 2 * 2 - 1 for taps in (0o171, 0o133))
-        symbols.append((i + 1j * q) / 2**0.5)
-    return symbols
 
 
 def test_a_frame_is_what_the_manual_says():

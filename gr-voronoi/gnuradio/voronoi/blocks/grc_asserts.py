@@ -148,6 +148,7 @@ PLAINLY_RIGHT: dict[str, Rule] = {
     "level_sizes": _among((8, 16), [8, 16], (902, 3600)),
     "window": _whole(1000, 10**8),
     "calibration": _each(_among(""), _anything, _anything, _anything),
+    "precoding": lambda precode, *_: precode != "True",
     "samples_per_symbol_and_roll_off": _each(_real(2, 64), _real(0.05, 0.9)),
     "carrier_in_band": _carrier_in_band,
     "limit_and_carrier": _either(

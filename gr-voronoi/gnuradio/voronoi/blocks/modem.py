@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Iterable
 
-from ..modem.calibration import Calibration, CalibrationSource
+from ..modem.calibration import Calibration, CalibrationSource, channel_to_precode
 from ..modem.carrier import Carrier
 from ..modem.formats.header import checked_pilot_spacing
 from ..modem.formats.labels import with_outer_code
@@ -15,6 +15,7 @@ from ..modem.transport.adaptation import checked_margin_db, modes_between
 from ..modem.transport.payload import LARGEST_BACKLOG
 from ..modem.tx.backoff import check_limit
 from ..modem.tx.frame_choice import checked_frames
+from ..modem.tx.framer import Framer
 from ..modem.tx.pulse_shaper import checked_backoff_db
 from ..modem.waveform import Waveform
 from ..schemes import Scheme
@@ -90,6 +91,15 @@ def calibration_for(
     return Calibration.for_waveform(source, waveform, rate) if source else None
 
 
+def check_precoding(
+    precode: str, source: CalibrationSource, scheme: str | Scheme, frames: str
+) -> None:
+    """For GRC, whose menus give text."""
+    if precode == "True":
+        channel = channel_to_precode(Calibration.of(source) if source else None, Waveform())
+        Framer(scheme, frames="fitted" if frames == "fitted" else "long", channel=channel)
+
+
 GRC_CHECKS: dict[str, Callable[..., object]] = {
     "samples_per_symbol_and_roll_off": Waveform,
     "modem_scheme": with_outer_code,
@@ -109,6 +119,7 @@ GRC_CHECKS: dict[str, Callable[..., object]] = {
     "calibration": lambda path, ratio, roll_off, rate: (
         path and calibration_for(path, Waveform(ratio, roll_off), rate)
     ),
+    "precoding": check_precoding,
     "sample_rate": lambda rate: checked_number(rate, "the sample rate in Hz", 1e-15, 1e15),
     "backlog_bytes": checked_backlog_bytes,
     "other_schemes": lambda names: [with_outer_code(name) for name in listed_schemes(names)],

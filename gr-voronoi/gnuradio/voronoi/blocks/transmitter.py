@@ -68,6 +68,8 @@ class transmitter(Block):
         peaks: crest-factor reduction to full scale: "fast", "best" or "off". By default it is
             "fast" for a radio mode, and "off" for other schemes.
         limit: what full scale bounds: the "envelope", or with "rails" I and Q each.
+        precode: subtract the echoes of the channel that the `calibration` measured, in place of
+            pre-emphasis and predistortion. Every scheme then needs trellis shaping.
 
     Attributes:
         clipped: how many values of I or Q were cut off at ±127/128, other than as crest
@@ -100,6 +102,7 @@ class transmitter(Block):
         training: int = 0,
         peaks: str | None = None,
         limit: str = "envelope",
+        precode: bool = False,
     ) -> None:
         as_pdus = takes_pdus(data)
         bursts = BurstRules(
@@ -123,6 +126,7 @@ class transmitter(Block):
             training=training,
             peaks=peaks,
             limit=limit,
+            precode=precode,
         )
         self._transmitter.rehearse()
         outbox = Outbox(as_pdus=as_pdus, backlog_bytes=checked_backlog_bytes(backlog_bytes))

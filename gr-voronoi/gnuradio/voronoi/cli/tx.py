@@ -103,6 +103,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--calibration", metavar="FILE", help="from calibrate: pre-emphasise and predistort by it"
     )
     parser.add_argument(
+        "--precode",
+        action="store_true",
+        help="with --calibration, subtract the echoes of the channel that it measured instead; "
+        "for trellis shaping, as in radio-4 and above",
+    )
+    parser.add_argument(
         "--iq", action="store_true", help="with --carrier, write I and Q to a WAV file too"
     )
     waveform_options.add_arguments(parser)
@@ -147,6 +153,7 @@ def run(arguments: argparse.Namespace) -> Report:
             training=arguments.training,
             peaks=random.peaks(arguments.peaks) if random else arguments.peaks,
             limit=arguments.limit,
+            precode=arguments.precode,
         )
         pieces: Iterator[bytes] = iter(lambda: file.read(2**16), b"")
         if random:
@@ -158,7 +165,7 @@ def run(arguments: argparse.Namespace) -> Report:
         first = next(chunks)  # Only the data tell the kind of frame.
         waveform, plan = transmitter.waveform, transmitter.framer.latest
         settings = {
-            "frame_format": plan.format.version,
+            "frame_format": plan.version,
             "scheme": plan.name,
             "symbol_rate": rates.sample_rate and rates.sample_rate / waveform.samples_per_symbol,
             "roll_off": waveform.roll_off,
@@ -166,7 +173,7 @@ def run(arguments: argparse.Namespace) -> Report:
             "carrier_hz": waveform.carrier and waveform.carrier.hertz,
         }
         metadata = {key: value for key, value in settings.items() if value is not None}
-        if calibration:
+        if calibration and not arguments.precode:  # A reference is read through its model.
             metadata["calibration"] = calibration.fields
         if calibration or memory is not None or arguments.bits is not None or kind in AWG_FORMATS:
             metadata["samples_per_symbol"] = waveform.samples_per_symbol
@@ -183,6 +190,7 @@ def run(arguments: argparse.Namespace) -> Report:
         "samples": writer.length,
         "overhead": stream.overhead,
         "peaks": transmitter.drive.reducer.peaks if transmitter.drive.reducer else "off",
+        "feedback_taps": plan.feedback.count if plan.feedback else None,
         "clipped": transmitter.clipped,
         "clipping_loses_frames": transmitter.loses_frames,
     }
@@ -256,6 +264,8 @@ def _text(fields: dict[str, Any]) -> str:
         "level": "a back-off of {backoff_db:g} dB, with crest reduction {peaks}",
         "clipped": "{clipped} values of I or Q ({share:.1e})",
     }
+    if fields["feedback_taps"] is not None:
+        rows["precoding"] = "{feedback_taps} feedback taps"
     return table([[label, form.format(**fields, share=share)] for label, form in rows.items()])
 
 

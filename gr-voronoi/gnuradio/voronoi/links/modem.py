@@ -13,23 +13,28 @@ import numpy as np
 from ..channels.keys import count, number, word
 from ..channels.transceiver import Transceiver
 from ..constellations.mapper import SearchOptions
+from ..dsp.dispersion import Dispersion
+from ..dsp.feedback import flat_noise, with_echoes
 from ..dsp.pulse import LEAST_ROLL_OFF
+from ..modem.formats.feedback import Feedback
 from ..modem.formats.fitted_header import CRC_BYTES
 from ..modem.formats.frame_format import AnyHeader
 from ..modem.formats.plan import FramePlan
 from ..modem.formats.training import MOST_TRAINING_SYMBOLS, checked_training, with_training
 from ..modem.rx.receiver import Receiver
 from ..modem.rx.reports import Frame
-from ..modem.rx.scanner import DispersionSetting
 from ..modem.tx.backoff import PeakSettings
 from ..modem.tx.packers import FittedPacker, LongPacker, Packer
+from ..modem.tx.playback import care_for
+from ..modem.tx.precoding import Precoding
 from ..modem.tx.pulse_shaper import Drive, PulseShaper
 from ..modem.waveform import Waveform
 from ..schemes import Scheme
 from ..schemes.fitted import FittedScheme, fitted_scheme_named, most_bytes
 from ..schemes.fitted_modes import fitted_mode
-from ..support.arrays import SNR_LIMITS_DB, Symbols
+from ..support.arrays import SNR_LIMITS_DB, Floats, Symbols
 from .link import Delivery, Link, Source
+from .probing import FLAT, Probe
 
 _MOST_BLOCK_SAMPLES = 2**25  # On each polarisation. A block is held in memory several times over.
 _USUAL_PACKET_BYTES = 1500
@@ -55,6 +60,8 @@ class ModemLink(Transceiver, Link):
         training: known symbols before each block's first frame, as in `transmit`.
         peaks, limit: the crest reduction, and what full scale bounds, as in `transmit`. A radio
             mode has "fast" by default, and any other scheme "off".
+        precode: 1 sends a probe before each block, at the same SNR, and precodes against the
+            channel that it shows. If the probe is lost, the column `feedback_taps` counts 0.
     """
 
     snr_db: float | None = number(None, *SNR_LIMITS_DB)
@@ -66,12 +73,13 @@ class ModemLink(Transceiver, Link):
     training: int = count(0, 0, MOST_TRAINING_SYMBOLS)
     peaks: str | None = word(("fast", "best", "off"))
     limit: str | None = word(("envelope", "rails"))
+    precode: int = count(0, 0, 1)
 
     @abc.abstractmethod
     def _waveforms(self) -> tuple[Waveform, Waveform]:
         """The waveform at the transmitter, and at the receiver."""
 
-    def _dispersion(self) -> DispersionSetting:
+    def _dispersion(self) -> Dispersion | None:
         """What the receiver is told to undo."""
         return None
 
@@ -131,25 +139,32 @@ class ModemLink(Transceiver, Link):
         return self
 
     def carry(self, symbols: Symbols, source: Source, generator: np.random.Generator) -> Delivery:
-        scheme = self._scheme(source)
-        drive = self._drive(scheme)
-        if self.tx_backoff_db is None:
-            own = dataclasses.replace(self, tx_backoff_db=drive.backoff_db)
-            return own.carry(symbols, scheme, generator)
-        packer, plan = self._packer(scheme), self._plan(scheme)
+        scheme, snr_db = self._scheme(source), self._es_n0_db()
+        seed = int(generator.integers(2**63))
+        at_transmitter, at_receiver = self._waveforms()
+        probe, powers = None, None
+        if self.precode:
+            probe = Probe(at_transmitter, self.input_backoff_db)
+            capture = self.channel(snr_db, seed, probe=probe.samples).carry(probe.samples)
+            powers = probe.powers(capture, at_receiver, self._dispersion())
+        packer = self._packer(scheme, powers)
         headers = [self._header(packer, scheme, number) for number in range(self.modem_frames)]
+        plan, drive = packer.plan(headers[0]), self._drive(scheme, packer.precoding)
         frames = list(map(packer.frame_around, headers, symbols.reshape(self.modem_frames, -1)))
         payloads = np.array([plan.payload(frame) for frame in frames])
-        snr_db = self._es_n0_db()
-        if scheme.constellation.has_memory:
+        if scheme.constellation.has_memory or plan.feedback:
             # The scale is pinned for one roll-off. More power at another must not pass for gain.
             snr_db -= max(10 * math.log10(np.mean(np.abs(payloads) ** 2, dtype=np.float64)), 0)
-        at_transmitter, at_receiver = self._waveforms()
+        if plan.feedback:  # From here on they are the points that the receiver will see.
+            taps = plan.feedback.taps
+            payloads = np.array([plan.payload(with_echoes(frame, taps)) for frame in frames])
         shaper, training = PulseShaper(at_transmitter, drive), self._training()
-        starts = training + plan.symbols * np.arange(self.modem_frames)[:, None]
-        known = np.concatenate([np.arange(training), *(starts + plan.known_places)])
-        sent = shaper.ending(with_training(np.hstack(frames), training), known=known)
-        channel = self.channel(snr_db, int(generator.integers(2**63)), probe=sent)
+        frames[0] = with_training(frames[0], training)
+        shaped = [shaper.shaped(frame, care_for(frame, plan)) for frame in frames[:-1]]
+        sent = np.hstack([*shaped, shaper.ending(frames[-1], care=care_for(frames[-1], plan))])
+        driven = dataclasses.replace(self, tx_backoff_db=drive.backoff_db)
+        channel = driven.channel(snr_db, seed, probe=sent)
+        received = probe.carry_after(sent, channel) if probe else channel.carry(sent)
 
         def may_be_right(points: Symbols) -> bool:
             """With no outer code, only a CRC would tell the receiver to try a packet again."""
@@ -162,11 +177,11 @@ class ModemLink(Transceiver, Link):
         receiver = Receiver(
             at_receiver, schemes=[scheme], dispersion=self._dispersion(), judge=may_be_right
         )
-        events = receiver.push(channel.carry(sent)) + receiver.finish()
+        events = receiver.push(received) + receiver.finish()
         heard = [each for each in events if isinstance(each, Frame) and each.air_header in headers]
         ratio = at_receiver.samples_per_symbol
         start = (shaper.lead_symbols + training) * ratio
-        return _delivery(_by_number(heard, start, plan.symbols * ratio), payloads)
+        return _delivery(_by_number(heard, start, plan.symbols * ratio), payloads, plan.feedback)
 
     def _scheme(self, source: Source) -> Scheme:
         if not isinstance(source, Scheme):
@@ -176,14 +191,15 @@ class ModemLink(Transceiver, Link):
             )
         return source
 
-    def _drive(self, scheme: Scheme) -> Drive:
+    def _drive(self, scheme: Scheme, precoding: Precoding | None) -> Drive:
         waveform, limit = self._waveforms()[0], self.limit or "envelope"
-        return PeakSettings(waveform, self.tx_backoff_db, self.peaks, limit).for_scheme(scheme)
+        settings = PeakSettings(waveform, self.tx_backoff_db, self.peaks, limit)
+        return settings.for_scheme(scheme, precoding)
 
     def _training(self) -> int:
         return checked_training(self.training, self._waveforms()[0].polarisations)
 
-    def _packer(self, scheme: Scheme) -> Packer:
+    def _packer(self, scheme: Scheme, powers: Floats | None) -> Packer:
         waveform = self._waveforms()[0]
         options = SearchOptions(
             roll_off=waveform.roll_off,
@@ -191,12 +207,12 @@ class ModemLink(Transceiver, Link):
             limit=self.limit or "envelope",
         )
         if not isinstance(scheme, FittedScheme) or self.frames == "long":
-            return LongPacker(scheme, self.pilot_spacing, options)
+            return LongPacker(scheme, self.pilot_spacing, options, powers)
         if waveform.polarisations > 1:
             raise ValueError("fitted frames have one polarisation; give the link polarisations=1")
         if scheme.length <= CRC_BYTES:
             raise ValueError(f"{scheme.name}: a fitted frame has over {CRC_BYTES} bytes; take more")
-        return FittedPacker(scheme.mode, self.pilot_spacing, options)
+        return FittedPacker(scheme.mode, self.pilot_spacing, options, powers)
 
     def _header(self, packer: Packer, scheme: Scheme, number: int) -> AnyHeader:
         # A long frame takes any length but 0, which marks an idle one.
@@ -204,7 +220,8 @@ class ModemLink(Transceiver, Link):
         return packer.header(number, length, is_last=number == self.modem_frames - 1)
 
     def _plan(self, scheme: Scheme) -> FramePlan:
-        packer = self._packer(scheme)
+        """With no feedback taps, which only a probe tells."""
+        packer = self._packer(scheme, FLAT if self.precode else None)
         return packer.plan(self._header(packer, scheme, 0))
 
 
@@ -223,7 +240,7 @@ def _by_number(frames: list[Frame], start: float, length: float) -> dict[int, Fr
     return numbered
 
 
-def _delivery(frames: dict[int, Frame], sent: Symbols) -> Delivery:
+def _delivery(frames: dict[int, Frame], sent: Symbols, feedback: Feedback | None) -> Delivery:
     """The payload of each frame in its place among those `sent`, and NaN for any not found."""
     symbols = np.full(sent.shape, np.nan, np.complex64)
     noise_power = np.full(sent.shape, np.inf, np.float32)
@@ -234,7 +251,11 @@ def _delivery(frames: dict[int, Frame], sent: Symbols) -> Delivery:
             noise_power[place] = frame.noise_power
             is_found[place] = True
     measured = {"found": float(is_found.mean())}
+    if feedback:
+        measured["feedback_taps"] = feedback.count
     if is_found.any():
-        error = np.mean(np.abs(symbols[is_found] - sent[is_found]) ** 2, dtype=np.float64)
-        measured["measured_snr_db"] = -10 * math.log10(error)
+        # Precoded ones are estimates, scaled up for a decoder that will scale them down.
+        heard = symbols[is_found] / (1 + noise_power[is_found] if feedback else 1)
+        error = float(np.mean(np.abs(heard - sent[is_found]) ** 2, dtype=np.float64))
+        measured["measured_snr_db"] = -10 * math.log10(flat_noise(error) if feedback else error)
     return Delivery(symbols.reshape(-1), noise_power.reshape(-1), measured)

@@ -12,7 +12,7 @@ import numpy as np
 from ...catalogue.modes import USUAL_MODE
 from ...schemes import Scheme
 from ...support.arrays import Array, Symbols
-from ..calibration import Calibration, CalibrationSource
+from ..calibration import Calibration, CalibrationSource, channel_to_precode
 from ..carrier import Carrier
 from ..formats.known import LONG
 from ..formats.labels import with_outer_code
@@ -61,7 +61,10 @@ class Transmitter:
         training: int = 0,
         peaks: str | None = None,
         limit: str = "envelope",
+        precode: bool = False,
     ) -> None:
+        self._channel = channel_to_precode(calibration, waveform) if precode else None
+        calibration = None if precode else calibration
         self._frames = frames
         self._content: Content = content
         self._training = training
@@ -92,6 +95,7 @@ class Transmitter:
             beam=beam,
             threads=self._threads,
             limit=self._peaks.limit,
+            channel=self._channel,
         )
 
     @property
@@ -165,7 +169,7 @@ class Transmitter:
             framer = self._framer_for(scheme, self._beam)
             self._peaks.for_framer(framer)  # Its back-off may have to be measured.
             return framer
-        has_search = with_outer_code(scheme).constellation.has_memory
+        has_search = with_outer_code(scheme).constellation.has_memory or self._channel is not None
         framer = self._framer_for(scheme, self._beam if has_search else None)
         self._rehearsal_loses_frames(framer)
         return framer
@@ -236,6 +240,7 @@ def transmit(
     training: int = 0,
     peaks: str | None = None,
     limit: str = "envelope",
+    precode: bool = False,
 ) -> Array:
     """The modem's waveform for these data, as `gr_voronoi tx` writes it.
 
@@ -265,6 +270,8 @@ def transmit(
             "fast" for a radio mode, and "off" for other schemes and for random data.
         limit: what full scale bounds: the "envelope", or with "rails" I and Q each. Crest
             reduction and the search of `cost=peak` follow it.
+        precode: subtract the echoes of the channel that the `calibration` measured, in place of
+            pre-emphasis and predistortion. It needs trellis shaping, as in `radio-4` and above.
     """
     random = RandomData.of(data)
     pieces, as_pdus = ([], False) if random else _pieces(data)
@@ -290,6 +297,7 @@ def transmit(
         training=training,
         peaks=random.peaks(peaks) if random else peaks,
         limit=limit,
+        precode=precode,
     )
     if random:
         pieces = list(random.pieces(transmitter.framer, transmitter.waveform, memory))

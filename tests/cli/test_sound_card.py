@@ -28,7 +28,7 @@ def by_sox():
 
 def by_scipy():
     _, samples = wavfile.read("sent.wav")
-    faster = signal.resample_poly(signal.resample_poly(samples / 1.0, 147, 160), 10000, 10001)
+    faster = signal.resample_poly(signal.resample_poly(samples / 2, 147, 160), 10000, 10001)
     band = signal.butter(2, [100, 15000], "bandpass", fs=44100, output="sos")
     wavfile.write("heard.wav", 44100, np.rint(signal.sosfilt(band, faster)).astype(np.int16))
 

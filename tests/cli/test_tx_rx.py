@@ -129,7 +129,7 @@ def test_tx_warns_just_when_its_own_clipping_loses_frames(options, is_lost, data
 
 
 def test_a_clipped_value_does_not_wrap_in_a_12_bit_converter(data, run):
-    assert run("tx sent w.cf32 --backoff 8")["clipped"]
+    assert run("tx sent w.cf32 --backoff 8 --peaks off")["clipped"]
     values = np.fromfile("w.cf32", np.float32)
     # SoapyBladeRF sends int16(2048 x), of which the radio keeps the low 12 bits.
     kept = (2048 * values).astype(np.int16) << 4 >> 4

@@ -8,7 +8,7 @@ QUICK = {"workers": 0, "frames": 8}
 
 @pytest.mark.parametrize("mode, snrs_db", [("radio-3", [7, 14]), ("radio-7", [20, 27])])
 def test_ber_sweeps_the_packets_of_a_mode(mode, snrs_db):
-    channel = "radio:frames=fitted:packet_bytes=200:training=512"
+    channel = "radio:frames=fitted:packet_bytes=200:training=512:peaks=off"
     bad, good = voronoi.ber(mode, snrs_db, channel=channel, **QUICK).rows
     assert good["scheme"] == f"{mode}:bytes=216"
     assert (bad["fer"], good["fer"], good["found"]) == (1, 0, 1)

@@ -38,9 +38,9 @@ def test_on_a_benign_channel_the_symbols_come_back_at_the_snr(channel, snr_db):
 
 
 def test_a_link_backs_off_as_the_transmitter_does():
-    keys = "radio:snr_db=60:dac_bits=6:modem_frames=1"
+    keys = "radio:snr_db=60:dac_bits=6:modem_frames=1:peaks=off"
     links = [keys, f"{keys}:tx_backoff_db=8", f"{keys}:tx_backoff_db=12"]
-    snrs = [delivered(each, "radio-2")[1].measured["measured_snr_db"] for each in links]
+    snrs = [delivered(each, "radio-4")[1].measured["measured_snr_db"] for each in links]
     assert snrs[0] == snrs[1] == pytest.approx(snrs[2] + 4, abs=0.3)
 
 

@@ -152,7 +152,7 @@ PLAINLY_RIGHT: dict[str, Rule] = {
     "samples_per_symbol_and_roll_off": _each(_real(2, 64), _real(0.05, 0.9)),
     "carrier_in_band": _carrier_in_band,
     "limit_and_carrier": _either(
-        _each(_among("envelope"), _anything), _each(_anything, _among(0, 0.0))
+        _each(_among("envelope"), _anything), _each(_among("rails"), _among(0, 0.0))
     ),
     "sample_rate": _real(1, 1e12),
     "pilot_spacing": _among(8, 16, 32, 64, 128),

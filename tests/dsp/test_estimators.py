@@ -1,10 +1,12 @@
 """Each estimator on a signal whose truth is known, or beside the plain formula."""
 
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 
+from gnuradio import voronoi
 from gnuradio.voronoi.dsp import equaliser, phase, pulse, sums, timing, tones
 from gnuradio.voronoi.dsp.bursts import burst_noise, runs_of
 from gnuradio.voronoi.dsp.decisions import grid_angles, grid_noise, soft_weights
@@ -155,6 +157,19 @@ def test_the_phase_search_finds_a_walk_that_pilots_miss(rng):
     received = (sent * np.exp(1j * walk) + gaussian(rng, 1, LENGTH, power=3e-4)).astype("c8")
     found = searched_phases(received, reference, noise_power=3e-4, doubt=0.03, step_variance=6e-5)
     assert power(found - walk) < power(walk) / 3
+
+
+@pytest.mark.parametrize("name, noise", [("PSK-8", 0.03), ("APSK-16", 0.02), ("APSK-32", 1e-4)])
+def test_the_phase_search_takes_listed_points_in_place_of_a_grid(name, noise, rng):
+    points, (sent, reference) = voronoi.constellation(name).symbol_list, frame(rng)
+    sent = np.where(reference.is_data, rng.choice(points, sent.shape), sent)
+    walk = rng.normal(0, 0.03, LENGTH).cumsum()
+    walk -= np.interp(np.arange(LENGTH), reference.places[0], walk[reference.places[0]])
+    received = (sent * np.exp(1j * walk) + gaussian(rng, 1, LENGTH, power=noise)).astype("c8")
+    received[0, np.flatnonzero(reference.is_data)[100]] = np.nan
+    listed = dataclasses.replace(reference, spacing=0.0, points=points)
+    found = searched_phases(received, listed, noise_power=noise, doubt=0.1, step_variance=9e-4)
+    assert power(found - walk) < power(walk) / 1.5
 
 
 def test_a_burst_is_found_with_its_level_and_plain_noise_has_none(rng):

@@ -86,6 +86,7 @@ class Constellation(abc.ABC):
         coding_lattice, offset: its points are (z - offset) * spacing for certain z in that lattice.
         has_lattice: False for a list of points such as APSK. It lacks those two, and its spacing
             is the least distance between its points.
+        symbol_list: of such a list, if each of its points is one symbol. Otherwise None.
         shaping: the lattice or code whose cell bounds it, if any.
         is_uniform: whether all points are sent equally often. Those of PAS are not.
         probabilities: if they are not, those of a coordinate's values, from the most negative.
@@ -99,6 +100,7 @@ class Constellation(abc.ABC):
     coding_lattice: Lattice
     offset: Floats
     has_lattice = True
+    symbol_list: Symbols | None = None
     shaping: Lattice | ShapingCode | None = None
     is_uniform = True
     probabilities: Floats = np.empty(0)

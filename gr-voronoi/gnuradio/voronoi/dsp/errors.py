@@ -42,6 +42,7 @@ class Beliefs:
         is_data: 1 for a symbol of the payload, and else 0.
         spacing, anchors: the payload's grid, as in `Scheme.grid`. The spacing is 0 if it has none.
         decided: if a decoder has found the payload, its symbols in their places.
+        points: with no grid, the few that a symbol of the payload may be, if they are listed.
     """
 
     places: Array
@@ -50,6 +51,7 @@ class Beliefs:
     spacing: float
     anchors: Symbols
     decided: Symbols | None = None
+    points: Symbols | None = None
 
     def part(self, first: int, end: int) -> Beliefs:
         """Of one row, for these symbols alone."""
@@ -61,6 +63,7 @@ class Beliefs:
             spacing=self.spacing,
             anchors=self.anchors[:, first:end],
             decided=None if self.decided is None else self.decided[:, first:end],
+            points=self.points,
         )
 
     def at_known(self, array: Array) -> Array:

@@ -12,7 +12,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..support import simd
 from ..support.arrays import Array, Floats, Singles, Symbols
+from ..support.elementary import exp, log
 from ..support.jit import kernel
 from .decisions import concentration
 from .errors import Beliefs
@@ -20,12 +22,14 @@ from .phase import sine_of_turns
 from .segments import interpolated
 
 # The walk has this many levels over ±3 standard deviations, and moves once in a block.
-_LEVELS, _LARGEST_MOVE = 16, 4
+_LEVELS, _LARGEST_MOVE = simd.LANES[32], 4
 # A block is as long as the phase takes to walk this share of a level, within these limits.
 _WALK, _SHORTEST_BLOCK, _LONGEST_BLOCK = 0.7, 4, 32
 # No likelihood is below exp(-20) of the best and no level is ruled out, so that an outlier cannot
 # make all products zero, or too small for single precision.
 _SCORE_RANGE, _LEAST_CHANCE = 20.0, 1e-15
+# A symbol beyond this, or one that is no number, tells nothing.
+_FARTHEST = 1e3
 
 
 def searched_phases(
@@ -40,7 +44,8 @@ def searched_phases(
     """The phase that is still on each of (rows, n) symbols.
 
     A level φ scores κ cos θ for each coordinate of the payload, and -|y exp(-jφ) - x|² / N for a
-    known symbol, both to second order in φ. A move costs its square over twice its variance.
+    known symbol, both to second order in φ. With listed points in place of a grid, the payload
+    scores their log-likelihood. A move costs its square over twice its variance.
 
     Args:
         doubt: the standard deviation of that phase.
@@ -51,9 +56,14 @@ def searched_phases(
     size = min(max(round((_WALK * step) ** 2 / step_variance), _SHORTEST_BLOCK), _LONGEST_BLOCK)
     levels = (step * (np.arange(_LEVELS) - (_LEVELS - 1) / 2)).astype(np.float32)
     scores = np.zeros((-(-symbols.shape[1] // size), _LEVELS), np.float32)
-    for is_on_grid, spacing in filter(None, [(beliefs.is_data, beliefs.spacing), coarse]):
+    grid = (beliefs.is_data, beliefs.spacing) if beliefs.spacing else None
+    for is_on_grid, spacing in filter(None, [grid, coarse]):
         sharpness = is_on_grid * np.float32(concentration(noise_power, spacing))
         _add_grid_scores(scores, size, symbols, beliefs.anchors, 1 / spacing, sharpness, levels)
+    if beliefs.points is not None:
+        # The nearest level may be half a step off, which a sharper likelihood would not bear.
+        precision = 1 / max(noise_power, step**2 / 4)
+        _add_point_scores(scores, size, symbols, beliefs.is_data, beliefs.points, precision, levels)
     _add_known_scores(scores, size, symbols, beliefs.places, beliefs.values, noise_power, levels)
     moves = step * np.arange(-_LARGEST_MOVE, _LARGEST_MOVE + 1)
     chances = np.exp(np.maximum(-(moves**2) / (2 * step_variance * size), -_SCORE_RANGE))
@@ -85,6 +95,32 @@ def _add_grid_scores(
                     sine_of_turns(from_i + turn * (q - half * turn * i))
                     + sine_of_turns(from_q - turn * (i + half * turn * q))
                 )
+
+
+@kernel
+def _add_point_scores(
+    scores: Array,
+    size: int,
+    symbols: Symbols,
+    is_data: Array,
+    points: Symbols,
+    precision: float,
+    levels: Array,
+) -> None:
+    """Each level has a lane."""
+    cosines, sines = simd.load(np.cos(levels), 0), simd.load(np.sin(levels), 0)
+    sums, scale = scores.reshape(-1), np.float32(-precision)
+    for row in range(len(symbols)):
+        for k in range(symbols.shape[1]):
+            y, at = symbols[row, k], k // size * _LEVELS
+            if not (is_data[row, k] and abs(y.real) + abs(y.imag) < _FARTHEST):
+                continue
+            i, q = cosines * y.real + sines * y.imag, cosines * y.imag - sines * y.real
+            total = simd.filled(i, 0.0)
+            for x in points:
+                squares = (i - x.real) * (i - x.real) + (q - x.imag) * (q - x.imag)
+                total = total + exp(simd.maximum(squares * scale, -_SCORE_RANGE))
+            simd.store(sums, at, simd.load(sums, at) + log(total))
 
 
 @kernel

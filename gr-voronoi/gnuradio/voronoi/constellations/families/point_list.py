@@ -29,6 +29,7 @@ class PointList(Constellation):
         super().__init__(recipe, 2 * points.shape[1], len(points).bit_length() - 1)
         power = math.fsum((points.real**2 + points.imag**2).flat) / points.size
         self.points: Symbols = (points / math.sqrt(power)).astype(np.complex64)
+        self.symbol_list = self.points.reshape(-1) if self.dimension == 2 else None
 
     @functools.cached_property
     def squared_distances(self) -> Floats:

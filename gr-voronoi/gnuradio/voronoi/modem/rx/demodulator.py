@@ -25,6 +25,8 @@ from .synchroniser import Head, as_arriving
 _PULL_IN = 0.13
 # With noise of more than this share of a spacing (RMS), the grid does not show the phase.
 _VISIBLE_GRID = 0.6
+# An error of the phase is felt if it adds this share to the noise.
+_FELT_SHARE = 0.03
 # A wandering level is measured over this many soft decisions, and a steady one in so many parts.
 _WANDER_SEGMENT, _STEADY_PARTS = 16, 12
 # The polarisation is followed again while that takes this share off the noise.
@@ -75,6 +77,7 @@ class Demodulator:
             is_data=self.as_arriving(plan.is_payload),
             spacing=grid.spacing if grid else 0.0,
             anchors=self.as_arriving(plan.anchors),
+            points=plan.scheme.constellation.symbol_list,
         )
         self.noise = Noise(1.0)
         self.wandering: dict[float, Disturbance] = {}
@@ -361,15 +364,14 @@ class Demodulator:
 
     def search_phase(self) -> bool:
         """If the phase strays too far between pilots for soft decisions. Returns whether it did."""
-        tracker, beliefs = self.tracker, self.beliefs
         if self.plan.feedback:
             return self._search_filtered_phase()
-        if not beliefs.spacing or self._doubt(self.noise.power) < _PULL_IN * beliefs.spacing:
+        if not self._needs_search(self.noise.power):
             return False
         noise_power = self.noise_in_phase()
-        if not noise_power or (doubt := self._doubt(noise_power)) < _PULL_IN * beliefs.spacing:
+        if not noise_power or not self._needs_search(noise_power):
             return False
-        self.follow_phase_on_grid(noise_power, doubt, tracker.phase_window)
+        self.follow_phase_on_grid(noise_power, self._doubt(noise_power), self.tracker.phase_window)
         return True
 
     def _search_filtered_phase(self) -> bool:
@@ -399,7 +401,15 @@ class Demodulator:
         beliefs = self.beliefs
         along = (beliefs.at_known(self.tracker.symbols) * beliefs.values.conj()).real - 1
         power = 2 * float(np.mean(along[self.is_sound] ** 2)) + 1e-9
-        return power if power < (_VISIBLE_GRID * beliefs.spacing) ** 2 else None
+        is_visible = beliefs.points is not None or power < (_VISIBLE_GRID * beliefs.spacing) ** 2
+        return power if is_visible else None
+
+    def _needs_search(self, noise_power: float) -> bool:
+        """Listed points have no soft decisions, so any error of the phase that is felt counts."""
+        beliefs, doubt = self.beliefs, self._doubt(noise_power)
+        if beliefs.points is not None:
+            return doubt**2 > _FELT_SHARE * noise_power
+        return 0 < _PULL_IN * beliefs.spacing <= doubt
 
     def _doubt(self, noise_power: float) -> float:
         """The RMS error of the phase. The Wiener smoother's window τ shows how fast it walks: with

@@ -42,7 +42,8 @@ def _warm_up_modes() -> None:
     # Only rarer faults call for these: strong phase noise, a weak header, and DC.
     ones = np.ones((1, 8), np.complex64)
     beliefs = Beliefs(np.zeros((1, 1), int), ones[:, :1], ones.real.copy(), 1.0, ones)
-    searched_phases(ones, beliefs, noise_power=0.1, doubt=0.1, step_variance=0.1)
+    for each in (beliefs, dataclasses.replace(beliefs, points=ones[0])):
+        searched_phases(ones, each, noise_power=0.1, doubt=0.1, step_variance=0.1)
     decided = dataclasses.replace(beliefs, decided=ones)
     all_errors(ones, decided, Noise(1.0), np.ones((1, 1), bool))
     in_phase(ones, 1, 1.0)

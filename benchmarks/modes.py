@@ -9,39 +9,48 @@ A mode that has no scheme yet gets the best by prediction. To give one another, 
 from __future__ import annotations
 
 import argparse
+import dataclasses
+import functools
 import itertools
 import json
 import logging
 import math
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import packets
 import peaks
 from pages import write_parts
+from scipy.fft import next_fast_len
+from scipy.signal import resample
 
 from gnuradio import voronoi
-from gnuradio.voronoi.catalogue.modes import TABLE
+from gnuradio.voronoi.catalogue.modes import TABLE, ModeInfo
 from gnuradio.voronoi.channels.radio import Radio
 from gnuradio.voronoi.designs.hybrid import CHAINS
 from gnuradio.voronoi.designs.purposes import ranked_for
 from gnuradio.voronoi.designs.ranking import label_sizes
+from gnuradio.voronoi.dsp.crest import next_channel_db
 from gnuradio.voronoi.modem.rx.receiver import Receiver
 from gnuradio.voronoi.modem.rx.reports import Frame
 from gnuradio.voronoi.modem.transport.payload import ByteQueue
+from gnuradio.voronoi.modem.tx.backoff import USUAL_REDUCER, radio_backoff_db
 from gnuradio.voronoi.modem.tx.pulse_shaper import CLIP_LEVEL
 from gnuradio.voronoi.modem.tx.transmitter import Transmitter
 from gnuradio.voronoi.modem.waveform import Waveform
+from gnuradio.voronoi.schemes.fitted_modes import fitted_mode
 from gnuradio.voronoi.schemes.mode_names import PURPOSES, RATES, ModeName
+from gnuradio.voronoi.support.arrays import Symbols
 from gnuradio.voronoi.support.atomic import write_atomically
 
 PAGE = Path(__file__).parents[1] / "docs" / "modes.md"
 VERSION = 1
 # With the same codes, a lattice needs more than the trellis.
-FAMILIES = ("QAM", "Trellis256")
+FAMILIES = ("QAM", "APSK", "Trellis256")
 TOLERANCE, DESIGN_FER = 0.03, 1e-3
 KURTOSIS_SYMBOLS = 2**17
-# The default back-off clips no more than this share of the modem's values of I and of Q.
+# With no crest reduction, the default back-off clips no more than this share of I and Q values.
 CLIPPED_SHARE, BACKOFF_STEP_DB = 1e-5, 0.5
 # These samples fall at every instant within a symbol, and none is clipped.
 PROBE = {"samples_per_symbol": 3.3, "backoff_db": 30.0}
@@ -51,7 +60,10 @@ PROBE_DATA = "random:seed=1:frames=8"
 CLIPPED_SYMBOLS, CLIPPED_ROLL_OFFS = 2**22, (0.2, 0.05)
 SPARE_DB = {"radio": 0.5, "span": 1.0, "linear": 1.0}
 # The modem's SNR is the least, in these steps, at which at most one of so many frames is lost.
-MODEM_FRAMES, MODEM_STEP_DB = 200, 0.1
+MODEM_FRAMES, MODEM_STEP_DB = 200, 0.05
+LIMITER_OVERSAMPLING = 4
+# These modes are also measured as packets of so many bytes, and with the slow crest reduction.
+OTHER_WAYS, PACKET_BYTES = ("radio-1", "radio-2", "radio-3", "radio-5", "radio-7"), 1500
 METHOD = {
     "command": "python benchmarks/modes.py",
     **peaks.METHOD,
@@ -101,21 +113,38 @@ def lossless_backoff_db(mode: ModeName) -> float:
 def clipping_loses_frames(
     name: str, data: bytes, frames: str, roll_off: float, backoff_db: float
 ) -> bool:
-    sender = Transmitter(name, Waveform(roll_off=roll_off), backoff_db=backoff_db, frames=frames)
+    waveform = Waveform(roll_off=roll_off)
+    sender = Transmitter(name, waveform, backoff_db=backoff_db, frames=frames, peaks="off")
     for _ in sender.once([data]):
         pass
     return sender.loses_frames
 
 
-def modem_snr_db(name: str, backoff_db: float, ideal_db: float) -> float:
-    """With the blocks' defaults: a burst for each long frame, and the radio's small offsets."""
-    sender = Transmitter(name, Waveform(), backoff_db=backoff_db, frames="long")
-    queue = ByteQueue()
-    queue.add(np.random.default_rng(1).bytes(MODEM_FRAMES * sender.framer.capacity))
-    bursts = [
-        sender.frame(queue.take(sender.framer.capacity), is_last=False, ends_burst=True)
-        for _ in range(MODEM_FRAMES)
-    ]
+def sent_bursts(sender: Transmitter, packet_bytes: int | None = None) -> list[Symbols]:
+    """A burst for each frame, which is full or else has one packet."""
+    rng, capacity = np.random.default_rng(1), sender.framer.capacity
+    if packet_bytes:
+        contents = [packets.records(rng.bytes(packet_bytes)) for _ in range(MODEM_FRAMES)]
+    else:
+        queue = ByteQueue()
+        queue.add(rng.bytes(MODEM_FRAMES * capacity))
+        contents = [queue.take(capacity) for _ in range(MODEM_FRAMES)]
+    return [sender.frame(each, is_last=False, ends_burst=True) for each in contents]
+
+
+def amplified(burst: Symbols) -> tuple[Symbols, float]:
+    """Behind a limiter at full scale, which also sees the peaks between the samples; and the power
+    in the next channel over that in its own."""
+    waveform, count = Waveform(), next_fast_len(burst.size)
+    samples = resample(np.pad(burst[0], (0, count - burst.size)), LIMITER_OVERSAMPLING * count)
+    samples /= np.maximum(np.abs(samples), 1)
+    ratio = LIMITER_OVERSAMPLING * waveform.samples_per_symbol
+    leak = 10 ** (-next_channel_db(samples, waveform.roll_off, ratio) / 10)
+    return resample(samples, count)[None, : burst.size].astype(np.complex64), leak
+
+
+def least_snr_db(bursts: list[Symbols], backoff_db: float, ideal_db: float) -> float:
+    """With the blocks' defaults, which include the radio's small offsets."""
 
     def works(snr_db: float) -> bool:
         channel, receiver = Radio(tx_backoff_db=backoff_db).channel(snr_db, 1), Receiver(Waveform())
@@ -128,12 +157,43 @@ def modem_snr_db(name: str, backoff_db: float, ideal_db: float) -> float:
         return True
 
     steps = itertools.count(math.ceil(ideal_db / MODEM_STEP_DB))
-    return next(snr_db for step in steps if works(snr_db := round(step * MODEM_STEP_DB, 1)))
+    return next(snr_db for step in steps if works(snr_db := round(step * MODEM_STEP_DB, 2)))
 
 
-def modem_figures(mode: ModeName, ideal_db: float) -> Row:
-    backoff_db = lossless_backoff_db(mode)
-    return {"backoff_db": backoff_db, "modem_snr_db": modem_snr_db(str(mode), backoff_db, ideal_db)}
+class Saturated(NamedTuple):
+    """The channel's SNR that a transmitter needs, the same as full scale over the noise, and how
+    far its next channel is down."""
+
+    snr_db: float
+    power_db: float
+    next_channel_db: float
+
+
+def saturated(sender: Transmitter, ideal_db: float, packet_bytes: int | None = None) -> Saturated:
+    bursts, leaks = zip(*map(amplified, sent_bursts(sender, packet_bytes)), strict=True)
+    snr_db = least_snr_db(list(bursts), sender.backoff_db, ideal_db)
+    # The radio takes the SNR beside the power that the back-off stands for.
+    power_db = snr_db - 20 * math.log10(sender.drive.amplitude)
+    return Saturated(snr_db, round(power_db, 2), round(-10 * math.log10(np.mean(leaks)), 1))
+
+
+def modem_figures(mode: ModeInfo) -> Row:
+    """`mode` has the SNR and the unreduced back-off as they were just measured."""
+    is_radio = mode.purpose == "radio"
+    backoff_db = radio_backoff_db(mode, USUAL_REDUCER) if is_radio else mode.unreduced_backoff_db
+    sender = functools.partial(Transmitter, mode.name, Waveform(), backoff_db=backoff_db)
+    row: Row = {"backoff_db": backoff_db, "saturated_snr_db": None}
+    if is_radio:
+        usual = saturated(sender(), mode.snr_db)
+        row |= {"saturated_snr_db": usual.power_db, "next_channel_db": usual.next_channel_db}
+    if is_radio and not fitted_mode(mode.name).is_weak:
+        snr_db = usual.snr_db
+    else:
+        snr_db = least_snr_db(sent_bursts(sender(frames="long")), backoff_db, mode.snr_db)
+    if mode.name in OTHER_WAYS:
+        row["packets"] = saturated(sender(content="pdus"), mode.snr_db, PACKET_BYTES)._asdict()
+        row["best"] = saturated(sender(peaks="best", backoff_db=None), mode.snr_db)._asdict()
+    return row | {"modem_snr_db": math.ceil(round(10 * snr_db, 1)) / 10}
 
 
 def waveform_figures(name: str) -> Row:
@@ -146,17 +206,14 @@ def waveform_figures(name: str) -> Row:
     }
 
 
-def power_figures(name: str, power: str, key: str) -> Row:
-    need = peaks.needed_power(voronoi.scheme(name), power)
-    interval = [round(need.low_db, 3), round(need.high_db, 3)]
-    return {f"{key}_db": round(need.power_db, 3), f"{key}_interval_db": interval}
-
-
 def measured(mode: ModeName, name: str) -> Row:
-    row = waveform_figures(name) | power_figures(name, "mean", "snr")
-    if mode.purpose == "radio":
-        return row | power_figures(name, "limiter", "saturated_snr")
-    return row | {"saturated_snr_db": None}
+    """All that does not depend on the receiver or the crest reduction."""
+    need = peaks.needed_power(voronoi.scheme(name), "mean")
+    return waveform_figures(name) | {
+        "snr_db": round(need.power_db, 3),
+        "snr_interval_db": [round(need.low_db, 3), round(need.high_db, 3)],
+        "unreduced_backoff_db": lossless_backoff_db(mode),
+    }
 
 
 def table(rows: list[Row]) -> str:
@@ -167,13 +224,22 @@ def table(rows: list[Row]) -> str:
         "Saturated, dB": "{saturated_snr_db:.2f}",
         "Peaks, dB": "{peak_db:.1f}",
         "Back-off, dB": "{backoff_db:g}",
+        "Unreduced, dB": "{unreduced_backoff_db:g}",
         "Stands for": "`{scheme}`",
     }
     if rows[0]["saturated_snr_db"] is None:
-        del columns["Saturated, dB"]
+        del columns["Saturated, dB"], columns["Unreduced, dB"]
     line = f"| {' | '.join(columns.values())} |"
     heading = [f"| {' | '.join(columns)} |", "|---" * len(columns) + "|"]
     return "\n".join([*heading, *(line.format(**row) for row in rows)])
+
+
+def other_ways_table(rows: list[Row]) -> str:
+    lines = ['| Mode | Default | Packets of 1500 bytes | `peaks="best"` |', "|---" * 4 + "|"]
+    for row in rows:
+        powers_db = (row["saturated_snr_db"], row["packets"]["power_db"], row["best"]["power_db"])
+        lines.append(f"| `{row['name']}` | {' | '.join(f'{db:.2f}' for db in powers_db)} |")
+    return "\n".join(lines)
 
 
 def save(rows: dict[str, Row]) -> None:
@@ -212,13 +278,15 @@ def main() -> None:
         if "snr_db" not in row or given.again == [] or name in (given.again or ()):
             if "snr_db" not in row or not given.modem:
                 row |= measured(mode, row["scheme"])
-            rows[name] = row | modem_figures(mode, row["snr_db"])
+            latest = {key: row[key] for key in ("snr_db", "unreduced_backoff_db")}
+            rows[name] = row | modem_figures(dataclasses.replace(voronoi.modes()[name], **latest))
             print(rows[name], flush=True)
             save(rows)
     tables = {
         purpose: table([row for name, row in rows.items() if name.startswith(purpose)])
         for purpose in PURPOSES
     }
+    tables["ways"] = other_ways_table([rows[name] for name in OTHER_WAYS])
     write_parts(PAGE, "benchmarks/modes.py", tables)
 
 

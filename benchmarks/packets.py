@@ -1,6 +1,6 @@
 """The figures of docs/packets.md.
 
-python benchmarks/packets.py [sensitivity] [speed] [latency] [noise] [needs]
+python benchmarks/packets.py [sensitivity] [speed] [latency] [noise] [needs[:PURPOSE]]
 
 `needs` rewrites the table that the package keeps, and runs only when it is named.
 """
@@ -28,11 +28,13 @@ from gnuradio.voronoi.modem.rx.receiver import Receiver
 from gnuradio.voronoi.modem.rx.reports import Frame
 from gnuradio.voronoi.modem.rx.warm_up import warm_up
 from gnuradio.voronoi.modem.transport.payload import PduQueue
-from gnuradio.voronoi.modem.tx.framer import Framer
 from gnuradio.voronoi.modem.tx.pulse_shaper import PulseShaper
+from gnuradio.voronoi.modem.tx.transmitter import Transmitter
 from gnuradio.voronoi.modem.waveform import Waveform
-from gnuradio.voronoi.schemes.fitted_modes import MODES, fitted_mode
+from gnuradio.voronoi.schemes.fitted_modes import fitted_mode
+from gnuradio.voronoi.schemes.mode_names import PURPOSES
 from gnuradio.voronoi.support.arrays import Symbols
+from gnuradio.voronoi.support.atomic import write_atomically
 
 USUAL = Waveform()
 BACKOFF_DB = 20.0
@@ -46,6 +48,7 @@ TRIALS = {100: 1200, 1500: 400}
 METHOD = """\
 # Es/N0 in dB at which 9 fitted frames of 10 arrive, each with one PDU of 100 and of 1500 bytes.
 # From `python benchmarks/packets.py needs`: white noise, 2 samples a symbol, a roll-off of 0.2.
+# A radio mode has its default crest reduction, whose distortion is not part of the noise.
 # Each burst has its own delay, phase, gain within 20 dB, and carrier offset within 2 % of the
 # symbol rate. The SNR goes up 0.18 dB after a loss and down 0.02 dB after an arrival. A figure is
 # its mean over the last three quarters of 1200 and of 400 packets, and is good to about 0.1 dB.
@@ -59,15 +62,16 @@ def records(*pdus: bytes) -> bytes:
     return queue.take(len(queue) + 1)
 
 
-def running_framer(mode: str, size: int) -> Framer:
-    framer = Framer(mode, frames="fitted")
-    framer.stream.sequence, framer.stream.offset = EARLIER_FRAMES, EARLIER_FRAMES * size
-    return framer
+def running_sender(mode: str, size: int) -> Transmitter:
+    sender = Transmitter(mode, USUAL, frames="fitted")
+    stream = sender.framer.stream
+    stream.sequence, stream.offset = EARLIER_FRAMES, EARLIER_FRAMES * size
+    return sender
 
 
 def frames_of(mode: str, size: int, count: int) -> list[tuple[bytes, Symbols]]:
     """Random PDUs, each with its frame."""
-    rng, framer = np.random.default_rng(1), running_framer(mode, size)
+    rng, framer = np.random.default_rng(1), running_sender(mode, size).framer
     pdus = [rng.bytes(size) for _ in range(count)]
     return [(pdu, framer.frame(records(pdu))) for pdu in pdus]
 
@@ -96,7 +100,7 @@ def delayed(samples: Symbols, delay: float) -> Symbols:
 
 
 class PacketLink:
-    """Each burst has its own delay, gain, phase and carrier offset.
+    """Each burst is sent at the defaults, and has its own delay, gain, phase and carrier offset.
 
     Attributes:
         symbols: of a frame.
@@ -108,7 +112,11 @@ class PacketLink:
         frames = frames_of(mode, size, DISTINCT_PACKETS)
         self.symbols = max(symbols.size for _, symbols in frames)
         self._power_db = 10 * math.log10(np.mean([np.mean(np.abs(x) ** 2) for _, x in frames]))
-        self._bursts = [(pdu, delayed(burst(x), self._rng.uniform(0, 2))) for pdu, x in frames]
+        sender, self._bursts = running_sender(mode, size), []
+        for pdu, _ in frames:
+            sent = sender.frame(records(pdu), is_last=False, ends_burst=True)[0]
+            samples = delayed(sent / sender.drive.amplitude, self._rng.uniform(0, 2))
+            self._bursts.append((pdu, samples))
         self._receiver = Receiver(USUAL)
         self.reports: list[Frame] = []
 
@@ -130,7 +138,7 @@ class IdealLink:
 
     def __init__(self, mode: str, size: int) -> None:
         self._rng = np.random.default_rng(2)
-        framer = running_framer(mode, size)
+        framer = running_sender(mode, size).framer
         framer.frame(records(bytes(size)))
         self._scheme = framer.latest.scheme
         frames = self._rng.integers(0, 2, (20, self._scheme.info_bits), np.uint8)
@@ -173,21 +181,19 @@ def sensitivity() -> list[list[str]]:
     return rows
 
 
-def needs() -> list[list[str]]:
-    """The same for every mode."""
-    rows = []
-    measured: dict[tuple[float, str], list[str]] = {}  # Without a trellis, purposes are alike.
-    for mode in MODES.values():
-        if (mode.rate, mode.cost) not in measured:
-            measured[mode.rate, mode.cost] = [
-                f"{needed_db(PacketLink(mode.name, size).arrives, mode.name, TRIALS[size]):.1f}"
+def needs(*purposes: str) -> list[list[str]]:
+    """The same for every mode of these purposes, or of all."""
+    stored = (line.split() for line in TABLE.read_text().splitlines() if not line.startswith("#"))
+    rows = {name: figures for name, *figures in stored}
+    for name, mode in voronoi.modes().items():
+        if mode.purpose in (purposes or PURPOSES):
+            rows[name] = [
+                f"{needed_db(PacketLink(name, size).arrives, name, TRIALS[size]):.1f}"
                 for size in MEASURED_BYTES
             ]
-        rows.append([mode.name, *measured[mode.rate, mode.cost]])
-    temporary = TABLE.with_suffix(".new")
-    temporary.write_text(METHOD + "".join(" ".join(row) + "\n" for row in rows))
-    temporary.replace(TABLE)
-    return [["Mode", *(f"{size} bytes" for size in MEASURED_BYTES)], *rows]
+    lines = [[name, *figures] for name, figures in rows.items()]
+    write_atomically(TABLE, (METHOD + "".join(" ".join(line) + "\n" for line in lines)).encode())
+    return [["Mode", *(f"{size} bytes" for size in MEASURED_BYTES)], *lines]
 
 
 def _received(samples: Symbols) -> tuple[int, float]:
@@ -275,5 +281,6 @@ def noise() -> list[list[str]]:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (sensitivity, speed, latency, noise, needs)}
-    for name in sys.argv[1:] or list(parts)[:-1]:
-        print(parts[name].__doc__, table(parts[name]()), "", sep="\n", flush=True)
+    for word in sys.argv[1:] or list(parts)[:-1]:
+        name, *arguments = word.split(":")
+        print(parts[name].__doc__, table(parts[name](*arguments)), "", sep="\n", flush=True)

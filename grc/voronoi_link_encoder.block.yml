@@ -33,8 +33,8 @@ parameters:
         'APSK-32:bicm:140/180', 'APSK-64:bicm:5/6']
     option_labels: ['As typed', 'Radio, 0.5 bit/symbol, needs -2.9 dB',
         'Radio, 1 bit/symbol, needs 0.7 dB', 'Radio, 1.5 bit/symbol, needs 3.8 dB',
-        'Radio, 2 bit/symbol, needs 5.9 dB', 'Radio, 2.5 bit/symbol, needs 7.9 dB',
-        'Radio, 3 bit/symbol, needs 9.8 dB', 'Radio, 3.5 bit/symbol, needs 12.2 dB',
+        'Radio, 2 bit/symbol, needs 6.4 dB', 'Radio, 2.5 bit/symbol, needs 8.0 dB',
+        'Radio, 3 bit/symbol, needs 10.1 dB', 'Radio, 3.5 bit/symbol, needs 11.5 dB',
         'Radio, 4 bit/symbol, needs 13.4 dB', 'Radio, 4.5 bit/symbol, needs 15.0 dB',
         'Radio, 5 bit/symbol, needs 16.5 dB', 'Radio, 5.5 bit/symbol, needs 18.1 dB',
         'Radio, 6 bit/symbol, needs 19.6 dB', 'Radio, 6.5 bit/symbol, needs 21.2 dB',

@@ -110,9 +110,7 @@ def test_the_search_for_a_purpose_finds_the_modes_kind_of_scheme(mode):
         assert getattr(found, part) == getattr(stored, part)
 
 
-@pytest.mark.parametrize(
-    ("mode", "chain"), [("radio-3.5", "2"), ("radio-4", "1,2"), ("radio-4.5", "2")]
-)
+@pytest.mark.parametrize(("mode", "chain"), [("radio-4", "1,2"), ("radio-4.5", "2")])
 def test_the_search_for_a_radio_interleaves_parity_bits_where_its_mode_does(mode, chain):
     rate = float(mode.removeprefix("radio-"))
     _, name = predicted_schemes({"Trellis256-6": 6}, chain, rate, 0.03, 1e-3, "radio")[0]

@@ -10,7 +10,7 @@ QUICK = {"workers": 0, "frames": 8}
 def test_ber_sweeps_the_packets_of_a_mode(mode, snrs_db):
     channel = "radio:frames=fitted:packet_bytes=200:training=512:peaks=off"
     bad, good = voronoi.ber(mode, snrs_db, channel=channel, **QUICK).rows
-    assert good["scheme"] == f"{mode}:bytes=216"
+    assert good["scheme"].removesuffix(":edition=2") == f"{mode}:bytes=216"
     assert (bad["fer"], good["fer"], good["found"]) == (1, 0, 1)
     assert good["measured_snr_db"] == pytest.approx(snrs_db[1], abs=0.7)
 

@@ -22,7 +22,22 @@ def rng(seed=1):
     return np.random.default_rng(seed)
 
 
-def test_a_frame_is_what_the_manual_defines():
+def square_payload(rows):
+    levels = np.array([[-3, -1], [3, 1]]) / 10**0.5
+    return levels[rows[0], rows[2]] + 1j * levels[rows[1], rows[3]]
+
+
+def ring_payload(rows):
+    """DVB-S2's 16APSK: the label's last two bits are the signs, and its first two the place."""
+    quadrant = np.exp(1j * np.pi / 12 * np.array([[3, 1], [5, 3]])) * [[2.85, 2.85], [2.85, 1]]
+    points = quadrant[rows[2], rows[3]] / np.mean(np.abs(quadrant) ** 2) ** 0.5
+    return points.real * (1 - 2.0 * rows[0]) + 1j * points.imag * (1 - 2.0 * rows[1])
+
+
+@pytest.mark.parametrize(
+    "mode, number, payload_of", [("span-3", 38, square_payload), ("radio-3", 102, ring_payload)]
+)
+def test_a_frame_is_what_the_manual_defines(mode, number, payload_of):
     def known(sequence, count):
         return 1j ** (fixed_words(count, sequence << 32) >> np.uint64(62)).astype(int)
 
@@ -30,7 +45,7 @@ def test_a_frame_is_what_the_manual_defines():
         return np.unpackbits(np.frombuffer(data, np.uint8))
 
     body = b"\x00" + b"\xc0\x00\x14" + bytes(range(20))
-    header = int("010" "0" "0" "010" "00000110", 2).to_bytes(2, "big") + b"\x00\x1c"  # fmt: skip
+    header = bytes([int("010" "0" "0" "010", 2), number, 0, 28])  # fmt: skip
     message = bits_of(header + binascii.crc_hqx(header, 0xFFFF).to_bytes(2, "big"))
     i, q = (np.convolve(message, [int(c) for c in f"{g:07b}"]) % 2 for g in (0o171, 0o133))
     lefts = (fixed_words(64, 11 << 32) >> np.uint64(63)).astype(int)
@@ -43,25 +58,22 @@ def test_a_frame_is_what_the_manual_defines():
         sequence.append(sequence[-28] ^ sequence[-31])
     info = np.append(bits_of(body + zlib.crc32(header + body).to_bytes(4, "big")), 0) ^ sequence
     rows = voronoi.ldpc_code("nr-225-300").encode(info).reshape(4, 75)
-    levels = np.array([[-3, -1], [3, 1]]) / 10**0.5
-    payload = levels[rows[0], rows[2]] + 1j * levels[rows[1], rows[3]]
-    expected = [*head, *np.insert(payload, [31, 62, 75], known(10, 3))]
-    assert np.allclose(
-        Framer("radio-3", frames="fitted").frame(records(bytes(range(20))))[0], expected
-    )
+    expected = [*head, *np.insert(payload_of(rows), [31, 62, 75], known(10, 3))]
+    assert np.allclose(Framer(mode, frames="fitted").frame(records(bytes(range(20))))[0], expected)
 
 
-def test_every_modes_symbols_are_pinned():
+@pytest.mark.parametrize("edition, pinned", [(1, "79d1d49d5fc9ac86"), (2, "5dee28c8ed6ae935")])
+def test_every_modes_symbols_are_pinned(edition, pinned):
     """With a peak or steady cost only the labels are, which are those of `linear`."""
     digest = hashlib.sha256()
-    for mode in MODES.values():
+    for mode in (mode for mode in MODES.values() if mode.edition == edition):
         digest.update(f"{mode.number} {mode.name} {mode.size} {mode.spacing:.6f}".encode())
-        if mode.name.startswith("linear"):
+        if mode.name.startswith("linear") or edition > 1:
             framer = Framer(mode.name, frames="fitted")
             for size in (3, 100, 1500):
                 symbols = framer.frame(records(bytes(k % 251 for k in range(size))))
                 digest.update(np.rint(997 * symbols.view(np.float32)).astype("<i4").tobytes())
-    assert digest.hexdigest()[:16] == "79d1d49d5fc9ac86"
+    assert digest.hexdigest()[:16] == pinned
 
 
 def test_higher_rates_and_shorter_packets_need_more():

@@ -16,7 +16,7 @@ def rng(seed=1):
     return np.random.default_rng(seed)
 
 
-@pytest.mark.parametrize("mode", MODES.values(), ids=lambda mode: mode.name)
+@pytest.mark.parametrize("mode", MODES.values(), ids=lambda mode: f"{mode.name}-{mode.edition}")
 def test_any_length_comes_back_at_its_modes_rate_and_unit_power(mode):
     for length in (5, *rng(mode.number).integers(6, 400, 2).tolist(), 2000):
         scheme, bits = FittedScheme(mode, length), np.unpackbits(bytearray(rng().bytes(length)))
@@ -42,11 +42,25 @@ def test_llrs_are_sums_over_the_grid(width, is_shaped):
     assert np.allclose(found.clip(-50, 50), exact.clip(-50, 50), atol=0.01)
 
 
-def test_a_name_and_a_recipe_give_the_same_scheme():
-    scheme = voronoi.scheme("Radio-7:bytes=1516")
-    assert (scheme.name, scheme.info_bits) == ("radio-7:bytes=1516", 8 * 1516)
+@pytest.mark.parametrize("name", ["Radio-7:bytes=1516", "radio-3:bytes=1516:Edition=2"])
+def test_a_name_and_a_recipe_give_the_same_scheme(name):
+    scheme = voronoi.scheme(name)
+    assert (scheme.name, scheme.info_bits) == (name.lower(), 8 * 1516)
+    assert pickle.loads(pickle.dumps(scheme.mode)) is scheme.mode
     assert build(pickle.loads(pickle.dumps(scheme.recipe))) is scheme
     assert scheme.recipe.name == scheme.name
+
+
+@pytest.mark.parametrize("rate", [2, 2.5, 3, 3.5])
+def test_a_name_with_no_edition_keeps_its_square_qam(rate):
+    first, twin = (voronoi.scheme(f"{each}-{rate}:bytes=100") for each in ("radio", "span"))
+    assert np.array_equal(first.typical_symbols(1000), twin.typical_symbols(1000))
+
+
+@pytest.mark.parametrize("rate", [2, 2.5, 3, 3.5])
+def test_a_second_edition_has_the_points_of_its_long_frames(rate):
+    fitted, long = (voronoi.scheme(f"radio-{rate}{keys}") for keys in (":bytes=9:edition=2", ""))
+    assert np.array_equal(fitted.constellation.points, long.constellation.points)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +69,9 @@ def test_a_name_and_a_recipe_give_the_same_scheme():
         ("radio-3:bytes=0", "1 to 12288 bytes"),
         ("radio-3:bytes=12289", "1 to 12288 bytes"),
         ("radio-3:bytes=many", "1 to 12288 bytes"),
+        ("radio-7:bytes=100:edition=2", "its latest is 1"),
+        ("radio-3:bytes=100:edition=0", "its latest is 2"),
+        ("radio-3:bytes=100:edition=new", "as in radio-3:bytes=1516:edition=2"),
         ("E8-24:bytes=100", "name of a mode"),
     ],
 )
@@ -63,7 +80,9 @@ def test_a_bad_name_is_refused(name, words):
         voronoi.scheme(name)
 
 
-@pytest.mark.parametrize("name", ["radio-3:bytes=3000", "radio-7:bytes=3000"])
+@pytest.mark.parametrize(
+    "name", ["radio-3:bytes=3000", "radio-3:bytes=3000:edition=2", "radio-7:bytes=3000"]
+)
 def test_frames_decode_alike_alone_and_together_and_a_failed_one_gives_a_guess(name):
     scheme = voronoi.scheme(name)
     bits = rng().integers(0, 2, (3, scheme.info_bits), np.uint8)
@@ -80,8 +99,9 @@ def test_frames_decode_alike_alone_and_together_and_a_failed_one_gives_a_guess(n
         assert alone[1] == [reports[row]] and np.array_equal(alone[2], points[row])
 
 
-def test_erased_symbols_of_qam_are_mended():
-    scheme = voronoi.scheme("radio-2:bytes=300")
+@pytest.mark.parametrize("edition", [1, 2])
+def test_erased_symbols_are_mended_where_all_bits_are_coded(edition):
+    scheme = voronoi.scheme(f"radio-2:bytes=300:edition={edition}")
     bits = rng().integers(0, 2, scheme.info_bits, np.uint8)
     y, snrs_db = scheme.encode(bits), np.full(scheme.symbols, 20.0)
     y[100:200], snrs_db[100:200] = np.nan, -np.inf

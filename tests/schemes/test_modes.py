@@ -71,17 +71,26 @@ def test_the_stored_snr_lies_on_the_waterfall(name):
     assert below["frame_errors"] > below["frames"] / 2 and above["frame_errors"] == 0
 
 
-def test_the_stored_saturated_power_lies_on_the_waterfall():
-    power_db = MODES["radio-7"].saturated_snr_db
-    sweep = f"saturated_snr_db={power_db - 0.2}:{power_db + 0.05}:0.25"
-    channel = "amplifier:backoff_db=3.82"
-    below, above = voronoi.ber("radio-7", channel=channel, sweep=sweep, frames=6, workers=0)
+@pytest.mark.parametrize("name", ["radio-3", "radio-7"])
+def test_the_stored_saturated_power_lies_on_the_waterfall(name):
+    """The link's limiter is set to full scale, whose power is half that of I and Q both at it."""
+    mode = MODES[name]
+    backoff_db = mode.backoff_db - 10 * np.log10(2)
+    snrs_db = mode.saturated_snr_db - backoff_db + np.array([-0.35, 0.05])
+    channel = f"radio:amplifier=limiter:backoff_db={backoff_db}"
+    below, above = voronoi.ber(name, snrs_db, channel=channel, frames=4, workers=0)
     assert below["frame_errors"] > below["frames"] / 2 and above["frame_errors"] == 0
+
+
+def test_a_higher_radio_mode_needs_more_by_every_measure():
+    radio = [MODES[f"radio-{rate:g}"] for rate in RATES]
+    assert (np.diff([(mode.snr_db, mode.saturated_snr_db) for mode in radio], axis=0) > 0).all()
+    assert (np.diff([mode.modem_snr_db for mode in radio if mode.bits_per_symbol >= 1]) > 0).all()
 
 
 def test_the_stored_peaks_and_back_off_come_again(benchmark_script):
     mode, found = MODES["radio-6"], benchmark_script["waveform_figures"]("radio-6")
-    assert benchmark_script["rarely_clipped_backoff_db"]("radio-6") == mode.backoff_db
+    assert benchmark_script["rarely_clipped_backoff_db"]("radio-6") == mode.unreduced_backoff_db
     assert found == pytest.approx({key: getattr(mode, key) for key in found}, abs=0.05)
     assert json.loads(TABLE.read_text())["method"] == benchmark_script["METHOD"]
 

@@ -14,8 +14,10 @@ from ..catalogue.modes import mode_of_scheme
 from ..modem.diagnosis.expectations import expectations
 from ..modem.formats.needs import MEASURED_BYTES, needed_snr_db
 from ..schemes import scheme
+from ..schemes.fitted import fitted_scheme
 from ..schemes.fitted_modes import fitted_mode
 from ..schemes.mode_names import parsed_mode
+from ..schemes.scheme import Grid
 from ..support.arrays import Floats, Symbols
 
 SHOWN_SECONDS = 30
@@ -45,17 +47,19 @@ class Signal(NamedTuple):
 @functools.lru_cache(maxsize=64)
 def signal_named(name: str) -> Signal:
     if parsed_mode(name):  # Only a fitted frame goes by the name of a mode.
-        spacing = fitted_mode(name).spacing
-        anchors = np.array([spacing * (0.5 + 0.5j)], np.complex64)
-        return Signal(name, needed_snr_db(name, max(MEASURED_BYTES)), spacing, anchors)
+        length = max(MEASURED_BYTES)
+        signal = Signal(name, needed_snr_db(name, length))
+        return _on_grid(signal, fitted_scheme(fitted_mode(name), length).grid)
     try:
         found = scheme(name)
     except ValueError:
         return Signal(name)
     mode = mode_of_scheme(found.name)
     needed_db = mode.modem_snr_db if mode else expectations(found).snr_db
-    signal = Signal(mode.name if mode else name, needed_db)
-    grid = found.grid
+    return _on_grid(Signal(mode.name if mode else name, needed_db), found.grid)
+
+
+def _on_grid(signal: Signal, grid: Grid | None) -> Signal:
     return signal._replace(spacing=grid.spacing, anchors=grid.anchors) if grid else signal
 
 

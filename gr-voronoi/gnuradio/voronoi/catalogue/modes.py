@@ -16,18 +16,20 @@ USUAL_MODE = "radio-5"
 class ModeInfo:
     """A name for the best scheme for a purpose and a rate. Get them from `voronoi.modes`.
 
-    Powers are those at which one frame in 100 is lost, with ideal synchronisation. Peaks are those
-    of root-raised-cosine pulses of roll-off 0.2.
+    Powers are those at which one frame in 100 is lost. Peaks are those of root-raised-cosine
+    pulses of roll-off 0.2, before crest reduction.
 
     Attributes:
         name: such as "radio-7".
         scheme: the full name that it stands for.
         bits_per_symbol: net of all codes, and at least the number in the name. The modem's
             preamble, header and pilots are not counted.
-        snr_db: the Es/N0 that it needs over AWGN.
-        modem_snr_db: the same through the modem in long frames, synchronisation included.
-        saturated_snr_db: the saturated power over the noise that it needs of a linearised
-            amplifier, which keeps the next channel 45 dB down. None but for a `radio` mode.
+        snr_db: the Es/N0 that it needs over AWGN, with ideal synchronisation.
+        modem_snr_db: the channel's Es/N0 that it needs through the modem in long frames, with
+            synchronisation and the distortion of its default crest reduction.
+        saturated_snr_db: full scale over the noise that it needs through the modem at the
+            defaults, which is the saturated power of a linearised amplifier. None but for a
+            `radio` mode.
         peak_db: the power that is exceeded one time in 10000, over the mean.
         kurtosis: of the symbols: the mean of |x|⁴ over the squared mean of |x|².
         backoff_db: the transmitter's default, of the RMS of I and of Q below full scale.

@@ -28,9 +28,11 @@ _FACTS = {
     ),
     "shannon_limit_db": ("Shannon limit", "{:.2f} dB"),
     "snr_db": ("SNR needed", "{:.2f} dB over AWGN, to lose 1 frame in 100"),
-    "saturated_snr_db": ("Saturated power needed", "{:.2f} dB over the noise, if linearised"),
-    "peak_db": ("Peaks (1e-4)", "{:.1f} dB over the mean, at a roll-off of 0.2"),
+    "modem_snr_db": ("SNR needed by the modem", "{:.1f} dB in long frames, at its defaults"),
+    "saturated_snr_db": ("Saturated power needed", "{:.2f} dB over the noise, through the modem"),
+    "peak_db": ("Peaks (1e-4)", "{:.1f} dB over the mean, at a roll-off of 0.2, if not reduced"),
     "backoff_db": ("Transmitter's back-off", "{:g} dB by default"),
+    "unreduced_backoff_db": ("The same with --peaks off", "{:g} dB"),
     "info_bits": ("Frame, information bits", "{}"),
     "matcher_bits": ("Frame, bits into the matcher", "{}"),
     "symbols": ("Frame, symbols", "{}"),
@@ -152,9 +154,11 @@ def _mode(name: str) -> dict[str, Any]:
     facts = {
         "mode": mode.name,
         "snr_db": mode.snr_db,
+        "modem_snr_db": mode.modem_snr_db,
         "saturated_snr_db": mode.saturated_snr_db,
         "peak_db": mode.peak_db,
         "backoff_db": mode.backoff_db,
+        "unreduced_backoff_db": mode.unreduced_backoff_db if mode.purpose == "radio" else None,
     }
     return {key: value for key, value in facts.items() if value is not None}
 

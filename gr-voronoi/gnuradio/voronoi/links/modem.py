@@ -30,7 +30,7 @@ from ..modem.tx.precoding import Precoding
 from ..modem.tx.pulse_shaper import Drive, PulseShaper
 from ..modem.waveform import Waveform
 from ..schemes import Scheme
-from ..schemes.fitted import FittedScheme, fitted_scheme_named, most_bytes
+from ..schemes.fitted import FittedScheme, fitted_name, fitted_scheme_named, most_bytes
 from ..schemes.fitted_modes import fitted_mode
 from ..support.arrays import SNR_LIMITS_DB, Floats, Symbols
 from .link import Delivery, Link, Source
@@ -120,7 +120,7 @@ class ModemLink(Transceiver, Link):
             raise ValueError(
                 f"a fitted frame of {mode.name} holds {most} bytes; lower packet_bytes"
             )
-        return super().scheme_for(f"{mode.name}:bytes={size + _PACKET_OVERHEAD_BYTES}")
+        return super().scheme_for(fitted_name(mode, size + _PACKET_OVERHEAD_BYTES))
 
     def ready_for(self, source: Source) -> Link:
         self._es_n0_db()

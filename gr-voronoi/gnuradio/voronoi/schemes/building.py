@@ -9,8 +9,7 @@ from .. import constellations
 from ..codes import LdpcCode, ldpc_code
 from ..codes.ldpc.sparse_code import sparse_code
 from ..codes.outer import reed_solomon
-from .fitted import fitted_scheme
-from .fitted_modes import fitted_mode
+from .fitted import fitted_scheme_named
 from .multilevel import MultilevelScheme
 from .outer import BurstScheme, OuterScheme
 from .pas import PasScheme
@@ -28,8 +27,9 @@ def of_least_energy(scheme: Scheme) -> Scheme:
 def build(recipe: Recipe) -> Scheme:
     """The same object for the same recipe, as long as it is among the latest."""
     if recipe.kind == "fitted":
-        settings = dict(recipe.settings)
-        return fitted_scheme(fitted_mode(settings["mode"]), int(settings["bytes"]))
+        fitted = fitted_scheme_named(recipe.name)
+        assert fitted
+        return fitted
     if recipe.outer and recipe.kind != "pas":
         wrapper = BurstScheme if recipe.outer.startswith(reed_solomon.PREFIX) else OuterScheme
         return wrapper(recipe, build(dataclasses.replace(recipe, outer="")))

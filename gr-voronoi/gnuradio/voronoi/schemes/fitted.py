@@ -16,7 +16,7 @@ from ..constellations import Constellation
 from ..constellations.demappers.detection import Detection
 from ..constellations.families.trellis import TrellisConstellation
 from ..constellations.labelings.labeling import Labeling
-from ..support.arrays import Bits, Symbols, as_symbols
+from ..support.arrays import Bits, Llrs, Singles, Symbols, as_symbols
 from ..support.names import squeezed
 from .fitted_llrs import gray_llrs, gray_points
 from .fitted_modes import Mode, fitted_mode
@@ -32,6 +32,11 @@ def most_bytes(mode: Mode) -> int:
     return int(MOST_SYMBOLS * mode.rate / 8)
 
 
+def fitted_name(mode: Mode, length: int) -> str:
+    """A full name keeps its symbols for ever, so one with no edition is of the first."""
+    return f"{mode.name}:bytes={length}" + (f":edition={mode.edition}" if mode.edition > 1 else "")
+
+
 class FittedScheme(Scheme):
     """Get one from `fitted_scheme`, which keeps it.
 
@@ -45,7 +50,7 @@ class FittedScheme(Scheme):
     def __init__(self, mode: Mode, length: int) -> None:
         self.mode = mode
         self.length = length
-        self.name = f"{mode.name}:bytes={length}"
+        self.name = fitted_name(mode, length)
         self.inner = self
         self.info_bits = 8 * length
         coded_rate = mode.rate - (mode.size - mode.coded_bits)
@@ -63,7 +68,7 @@ class FittedScheme(Scheme):
             kind="fitted",
             labeling=self.labeling_name,
             codes=(self._code.name,),
-            settings=(("mode", self.mode.name), ("bytes", str(self.length))),
+            settings=(("name", self.name),),
             declines_outer=True,
         )
 
@@ -91,7 +96,9 @@ class FittedScheme(Scheme):
         return "hybrid:2" if self.mode.cost else "gray"
 
     @functools.cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> Grid | None:
+        if not self.mode.constellation.has_lattice:
+            return None
         spacing = self.mode.spacing
         return Grid(spacing, np.full(self.symbols, spacing * (0.5 + 0.5j), np.complex64))
 
@@ -141,7 +148,7 @@ class FittedScheme(Scheme):
                 f"got {len(symbols)} symbols and {noise_powers.size} SNRs; give one SNR, or one "
                 "for each"
             )
-        llrs = gray_llrs(symbols, noise_powers, mode.spacing, mode.coded_bits // 2, bool(mode.cost))
+        llrs = self._llrs(symbols, noise_powers)
         by_word = llrs.reshape(mode.coded_bits, frames, -1, self._words).transpose(1, 3, 0, 2)
         found = self._code.decode_words(
             np.ascontiguousarray(by_word).reshape(-1, self._code.n), decoding
@@ -154,8 +161,24 @@ class FittedScheme(Scheme):
         if mode.cost:
             plain = self._labeling.decide(symbols, [self._labels(planes)], detection)
             bits = np.concatenate([bits, plain], axis=1)
-        points = gray_points(symbols, planes, noise_powers, mode.spacing, bool(mode.cost))
-        return bits[:, : self.info_bits], found, points
+        return bits[:, : self.info_bits], found, self._points(symbols, planes, noise_powers)
+
+    def _llrs(self, symbols: Symbols, noise_powers: Singles) -> Llrs:
+        """A row for each code bit of a symbol, from the safest on."""
+        mode = self.mode
+        if mode.constellation.has_lattice:
+            width = mode.coded_bits // 2
+            return gray_llrs(symbols, noise_powers, mode.spacing, width, bool(mode.cost))
+        detection = Detection(noise_powers if len(noise_powers) > 1 else float(noise_powers[0]))
+        return self._labeling.llrs(symbols, [], detection).T.take(mode.places, axis=0)
+
+    def _points(self, symbols: Symbols, planes: Bits, noise_powers: Singles) -> Symbols:
+        """The likeliest with these code bits."""
+        mode = self.mode
+        if not mode.constellation.has_lattice:
+            return self._labeling.modulate([self._labels(planes)])
+        by_rail = planes.reshape(*planes.shape[:2], -1, 2, planes.shape[-1])
+        return gray_points(symbols, by_rail, noise_powers, mode.spacing, bool(mode.cost))
 
     @functools.cached_property
     def _labeling(self) -> Labeling:
@@ -163,14 +186,15 @@ class FittedScheme(Scheme):
         return self.labeling
 
     def _planes(self, words: Bits) -> Bits:
-        """(frames, codewords, bits of a coordinate, 2, symbols of each). As in 5G, a codeword's
+        """(frames, codewords, code bits of a symbol, symbols of each). As in 5G, a codeword's
         first bits get the safest places."""
-        each = self.symbols // self._words
-        return words.reshape(-1, self._words, self.mode.coded_bits // 2, 2, each)
+        return words.reshape(-1, self._words, self.mode.coded_bits, self.symbols // self._words)
 
     def _labels(self, planes: Bits) -> Bits:
         """Each point's code bits. A frame's codewords take its symbols in turn."""
-        by_symbol = np.ascontiguousarray(planes.transpose(0, 4, 1, 3, 2))
+        frames, words, width, each = planes.shape
+        by_symbol = np.empty((frames, each, words, width), np.uint8)
+        by_symbol.transpose(0, 2, 3, 1)[:, :, self.mode.places] = planes
         return by_symbol.reshape(-1, self.levels[0].label_bits)
 
 
@@ -183,10 +207,12 @@ def fitted_scheme_named(name: str) -> FittedScheme | None:
     >>> fitted_scheme_named("Radio-3:bytes=1516"), fitted_scheme_named("radio-3")
     (<scheme radio-3:bytes=1516>, None)
     """
-    match = re.fullmatch(r"([^:]*):bytes=([^:]*)", squeezed(name, "scheme"))
+    match = re.fullmatch(r"([^:]*):bytes=([^:]*)(:.*)?", squeezed(name, "scheme"))
     if not match:
         return None
-    mode = fitted_mode(match[1])
+    if not (edition := re.fullmatch(":edition=([0-9]{1,9})", match[3] or ":edition=1")):
+        raise ValueError(f"{name}: only an edition may follow, as in radio-3:bytes=1516:edition=2")
+    mode = fitted_mode(match[1], int(edition[1]))
     if not (re.fullmatch("[0-9]{1,9}", match[2]) and 1 <= int(match[2]) <= most_bytes(mode)):
         raise ValueError(f"{name}: a fitted frame of {mode.name} has 1 to {most_bytes(mode)} bytes")
     return fitted_scheme(mode, int(match[2]))

@@ -73,6 +73,7 @@ def scheme(name: str | Scheme) -> Scheme:
     The name of a mode, such as "radio-7", stands for a full name; see `modes`. QAM or APSK with
     no kind, as in "qpsk" or "16apsk", is "bicm". APSK takes the rings that go with its code.
     "radio-7:bytes=1516" is the coding that the mode has in a fitted frame of so many bytes.
+    `radio-2` to `radio-3.5` are sent in a second edition, as in "radio-3:bytes=1516:edition=2".
 
     The kinds are "uncoded", "bicm", "hybrid", "sp" and "pas". The last three take a code for each
     level; in "hybrid" and "sp", 0 sends no data and 1 uses no code. Case and spaces do not matter,

@@ -47,7 +47,7 @@ class Recipe:
     def name(self) -> str:
         """The full name, with every default code spelled out."""
         if self.kind == "fitted":
-            return "{mode}:bytes={bytes}".format_map(dict(self.settings))
+            return dict(self.settings)["name"]
         codes = ",".join(code.path if isinstance(code, MatrixCode) else code for code in self.codes)
         has_files = any(isinstance(code, MatrixCode) for code in self.codes)
         labels = LabelingName.parse(self.labeling)

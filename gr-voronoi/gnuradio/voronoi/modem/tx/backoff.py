@@ -43,7 +43,7 @@ _REDUCED_STEP_DB, _MOST_REDUCED_DB = 0.05, 16.0
 # below this its neighbours can no longer make room for it.
 _LEAST_LIMIT_DB = {False: 1.5, True: 0.5}
 # So much more back-off is worth a head with no distortion.
-_FOR_EXACT_HEAD_DB = 0.35
+_FOR_EXACT_HEAD_DB = 0.2
 # The share of the distance between uncoded labels by which it may move a symbol. At a half a bit is
 # wrong. The LDPC code of the shortest fitted frame is too small to mend more than the second.
 _BEARABLE, _BEARABLE_IN_SHORTEST = 0.375, 0.15
@@ -133,7 +133,8 @@ def _uncoded_distance(scheme: Scheme) -> float:
 
 def _mode_of(scheme: Scheme) -> ModeInfo | None:
     if isinstance(scheme, FittedScheme):
-        return modes()[scheme.mode.name]
+        is_latest = scheme.mode is fitted_mode(scheme.mode.name)
+        return modes()[scheme.mode.name] if is_latest else None
     return mode_of_scheme(scheme.name)
 
 

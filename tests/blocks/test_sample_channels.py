@@ -63,7 +63,10 @@ def test_a_back_off_that_would_falsify_the_snr_is_reported(keys, warnings, rng, 
     )
 
 
-@pytest.mark.parametrize(("keys", "heard_db"), [("", 20), ("tx_backoff_db=12", 32 - voronoi.modes()["radio-3"].backoff_db)])
+@pytest.mark.parametrize(
+    ("keys", "heard_db"),
+    [("", 20), ("tx_backoff_db=12", 32 - voronoi.modes()["radio-3"].backoff_db)],
+)
 @isolated
 def test_the_channel_takes_a_mode_s_own_back_off_unless_it_is_told_one(keys, heard_db, rng):
     data, listener = rng.integers(0, 256, 30_000, np.uint8), voronoi.receiver()

@@ -167,10 +167,23 @@ def test_rare_high_peaks_cost_no_packet(mode, size):
 
 def test_a_change_of_mode_keeps_the_mask_and_the_stream():
     sender, parts = Transmitter("radio-1", USUAL, frames="fitted"), []
-    modes = ["radio-1", "radio-9", "span-4", "radio-2", "radio-7"] * 2
+    modes = [
+        "radio-1",
+        "radio-10",
+        "radio-0.5",
+        "linear-10",
+        "radio-1.5",
+        "span-4",
+        "radio-7",
+        "radio-2",
+    ] * 4
     for number, mode in enumerate(modes):
         sender.switch_to(sender.prepared_framer(mode))
-        parts.append(sender.frame(records(DATA[:600]), is_last=False, ends_burst=number == 9))
+        parts.append(
+            sender.frame(
+                records(DATA[number:][:300]), is_last=False, ends_burst=number == len(modes) - 1
+            )
+        )
     samples = np.hstack(parts)[0]
     assert np.abs(samples).max() <= CLIP_LEVEL
     assert next_channel_db(samples) > 44.5

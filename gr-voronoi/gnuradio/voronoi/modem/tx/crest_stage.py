@@ -43,7 +43,9 @@ class CrestStage:
         self.delay = 3 * half_span(roll_off) // 2
         self.meets_mask = True
         self._symbols: Symbols = np.zeros((polarisations, self.delay), np.complex64)
-        self._known: Array = np.empty(0, np.intp)
+        self._known: Array = NONE_KNOWN
+        # The corrections for the symbols that wait, if silence should follow.
+        self._rest: Symbols = self._symbols[:, :0]
 
     def reduced(
         self, symbols: Symbols, care: Care, reducer: CrestReducer, level: float, limit: float
@@ -70,9 +72,20 @@ class CrestStage:
             if math.isinf(care.most_error) or all(map(is_harmless, found)):
                 break
         first, end = self.delay, max(held.shape[1] - self.delay, self.delay)
-        span = slice(OVERSAMPLING * (reducer.reach + first), OVERSAMPLING * (reducer.reach + end))
+        span = slice(OVERSAMPLING * (reducer.reach + first), None)
         corrections = np.stack([each.correction[span] * np.float32(level) for each in found])
+        ready, self._rest = np.hsplit(corrections, [OVERSAMPLING * (end - first)])
         self.meets_mask = all(each.meets_mask for each in found)
         spent = end - self.delay
         self._symbols, self._known = held[:, spent:], places[places >= spent] - spent
-        return held[:, first:end], corrections
+        return held[:, first:end], ready
+
+    def pause(self) -> tuple[Symbols, Symbols]:
+        """The same for those that wait, and for a short silence after them."""
+        rows, corrections = len(self._symbols), self._rest
+        waiting = self._symbols[:, self.delay :]
+        count = waiting.shape[1] + self.delay
+        symbols = np.pad(waiting, ((0, 0), (0, self.delay)))
+        corrections = np.pad(corrections, ((0, 0), (0, OVERSAMPLING * count)))
+        self._symbols, self._known = np.zeros((rows, 2 * self.delay), np.complex64), NONE_KNOWN
+        return symbols, corrections[:, : OVERSAMPLING * count]

@@ -58,7 +58,8 @@ class PulseShaper:
         drive: a number is a back-off in dB, with no crest reduction.
 
     Attributes:
-        drive: for the symbols to come. A change leaves the pulses whole and within their band.
+        drive: for the symbols to come. A change leaves the pulses whole and within their band,
+            and with crest reduction it makes a short pause.
         lead_symbols: how many symbols the first sample comes before the first symbol.
         clipped: how many I and Q values were cut off, other than as crest reduction planned.
         clipped_energy: of what was cut off, where a symbol has the energy 1.
@@ -79,6 +80,7 @@ class PulseShaper:
         rows, count = self._waveform.polarisations, 2 * self.lead_symbols
         self._held: Symbols = np.zeros((rows, count), np.complex64)
         self._next = float(self.lead_symbols)  # The next sample's instant among those held.
+        self._latest: Drive | None = None
         self._reducer: CrestReducer | None = None
         self._stage = CrestStage(rows, self._waveform.roll_off)
         self._corrections: Symbols = np.zeros((rows, 0), np.complex64)
@@ -94,12 +96,18 @@ class PulseShaper:
 
     def pulses(self, symbols: Symbols, care: Care = NO_CARE) -> Symbols:
         """The same with its peaks reduced, at unit power for the first drive."""
-        symbols = symbols * np.float32(self._level)
+        drive, has_changed = self.drive, self._latest not in (None, self.drive)
+        symbols, self._latest = symbols * np.float32(self._level), drive
         # The symbols that wait for a reducer need it to the end of their burst.
-        self._reducer = self.drive.reducer or self._reducer
+        self._reducer = drive.reducer or self._reducer
         if self._reducer:
-            symbols = self._reduced(symbols, care, self._reducer)
-        held = np.hstack([self._held, symbols])
+            # Without a pause, a robust mode's distortion would reach into a dense one's frame.
+            if has_changed:
+                self._keep(*self._stage.pause())
+            self._keep(*self._reduced(symbols, care, self._reducer))
+        else:
+            self._held = np.hstack([self._held, symbols])
+        held = self._held
         reach = self._filter.reach
         step = 1 / self._waveform.samples_per_symbol
         count = max(0, math.floor((held.shape[1] - reach - 3 - self._next) / step))
@@ -122,16 +130,21 @@ class PulseShaper:
         """A little under full scale, so that rounding cannot pass it."""
         return (1 - 1e-6) * CLIP_LEVEL / float(self._gain)
 
-    def _reduced(self, symbols: Symbols, care: Care, reducer: CrestReducer) -> Symbols:
+    def _reduced(
+        self, symbols: Symbols, care: Care, reducer: CrestReducer
+    ) -> tuple[Symbols, Symbols]:
         if self.drive.is_overdriven:  # The user has chosen the level.
             care = Care(care.known)
         ready, corrections = self._stage.reduced(symbols, care, reducer, self._level, self._limit)
-        if not self._corrections.size:
-            self._corrections = np.zeros_like(self._held).repeat(OVERSAMPLING, axis=1)
-        self._corrections = np.hstack([self._corrections, corrections])
         if self.drive.is_overdriven:
             self.clipped_energy += energy(corrections) / OVERSAMPLING / self._level**2
-        return ready
+        return ready, corrections
+
+    def _keep(self, symbols: Symbols, corrections: Symbols) -> None:
+        if not self._corrections.size:
+            self._corrections = np.zeros_like(self._held).repeat(OVERSAMPLING, axis=1)
+        self._held = np.hstack([self._held, symbols])
+        self._corrections = np.hstack([self._corrections, corrections])
 
     def _correct(self, samples: Symbols, reducer: CrestReducer) -> None:
         start, step = OVERSAMPLING * self._next, OVERSAMPLING / self._waveform.samples_per_symbol

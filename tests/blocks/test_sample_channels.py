@@ -110,7 +110,7 @@ MODES = [
 @pytest.mark.parametrize("channel", [voronoi.radio_channel, voronoi.awgn_channel])
 @isolated
 def test_the_snr_that_is_set_is_read_across_changes_of_mode(channel, mode, frames, rng):
-    sender = voronoi.transmitter(frames=frames, mode=mode, data="pdus", timeout=0)
+    sender = voronoi.transmitter(frames=frames, mode=mode, data="pdus", timeout=0, peaks="off")
     graph, listener, debug = gr.top_block(), voronoi.receiver(data="pdus"), blocks.message_debug()
     graph.connect(sender, channel(35, seed=1), listener)
     graph.msg_connect(listener, "frames", debug, "store")

@@ -31,8 +31,8 @@ from ..modem.rx.reports import Frame
 from ..modem.waveform import USUAL_ROLL_OFF, USUAL_SAMPLES_PER_SYMBOL, Waveform, is_rate
 from ..schemes import Scheme
 from ..schemes.building import build
+from ..schemes.credible import credible_noise
 from ..schemes.recipe import Recipe
-from ..schemes.scheme import credible_noise
 from ..support.arrays import Bits, Symbols
 
 Samples = str | os.PathLike[str] | ArrayLike

@@ -31,8 +31,6 @@ from .recipe import Recipe
 # Frames are worked on in batches of about this many symbols: few enough for the CPU's cache, and
 # enough to hide the cost of Python's calls.
 _BATCH_SYMBOLS = 2**17
-# This share of the noise that Shannon's limit allows is over 2 dB less than any mode bears.
-_LEAST_CREDIBLE = 0.3
 
 _log = logging.getLogger(__name__)
 
@@ -352,18 +350,6 @@ class Scheme(abc.ABC):
 
         If (frames, symbols) `points` are given, it writes the decided ones there.
         """
-
-
-def credible_noise(scheme: Scheme, noise: Any) -> Any:
-    """What to tell a decoder of a noise power that was measured on pilots.
-
-    Crest reduction moves a few symbols of a dense grid much further than the pilots, and no
-    code mends bits that it takes for certain.
-    """
-    if all(level.code for level in scheme.levels):
-        return noise
-    least = _LEAST_CREDIBLE / (2**scheme.rate - 1)
-    return np.maximum(noise, np.float32(least)) if np.ndim(noise) else max(noise, least)
 
 
 def _by_frame(levels: list[Array], frames: int, summary: Callable[[Any], Any]) -> list[list[Any]]:

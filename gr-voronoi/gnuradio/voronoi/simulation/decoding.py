@@ -12,7 +12,7 @@ from ..codes.ldpc.code import Decoding
 from ..constellations.demappers.detection import Detection
 from ..links.link import Delivery, usable_noise
 from ..schemes import Scheme
-from ..schemes.scheme import credible_noise
+from ..schemes.credible import credible_noise
 from ..support.arrays import Array, Bits
 from ..support.names import one_of
 

@@ -126,6 +126,8 @@ class ChannelEstimate:
             behind it. `input_noise` is the same before the gain is divided out.
         advantage: `noise_power` over the decoder's, which is less behind a feedback filter.
         is_trained: it goes back to a training, so that no preamble could replace it.
+        only_for: the label of the frame that it was learnt from, if crest reduction made most of
+            that frame's noise. Some of that passes for echoes, which other schemes do not have.
     """
 
     equaliser: Equaliser
@@ -143,6 +145,7 @@ class ChannelEstimate:
     advantage: float = 1.0
     symbols: int = 0
     is_trained: bool = False
+    only_for: str | None = None
 
     @property
     def front(self) -> FrontEnd:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from typing import NamedTuple
 
 from ...dsp.dispersion import Dispersion
@@ -50,7 +49,7 @@ class Cursor(NamedTuple):
     frequency: float = 0.0
     due: Due | None = None
     estimate: ChannelEstimate | None = None
-    good_shape: Hashable = None
+    good_shape: tuple[str, int] | None = None
     failures: int = 0
     has_failed: bool = False
     refusals: int = 0
@@ -79,6 +78,10 @@ class Found(NamedTuple):
         step, failures = head.estimate.step, 0 if ok else cursor.failures + 1
         if estimate is None and head.estimate.is_trained:
             estimate = head.estimate
+        # A lone frame of a robust mode, such as a report, leaves the estimate of the others.
+        is_lone = cursor.good_shape and cursor.good_shape[0] != self.reading.header.label
+        if estimate and estimate.only_for and is_lone and cursor.estimate:
+            estimate = None
         position, due = head.start + plan.head_symbols * step, None
         broken = tuple(each for each in cursor.broken if each[0] > position)
         if end is None:

@@ -16,7 +16,7 @@ from ...dsp.decisions import snr_of
 from ...dsp.feedback import flat_noise
 from ...dsp.residuals import noise_about_line
 from ...dsp.sums import energy, squared_distance
-from ...schemes.scheme import credible_noise
+from ...schemes.credible import credible_noise
 from ...support.arrays import Singles, Symbols, noise_power
 from ..formats.header import Header
 from ..transport.payload import Payload

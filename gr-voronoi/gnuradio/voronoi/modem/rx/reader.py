@@ -190,8 +190,8 @@ class Reading:
         if self._is_short and not (refinement or is_coarse or self.plan.feedback):
             sent = self.plan.framed(frame.sent_head, found.points)
             turn = 2 * math.pi * report.frequency_offset
-            if is_plain_noise(frame.tracker.symbols, sent, turn):
-                return Outcome(report, frame.measured(noise, fading_loss), self.due_end)
+            if is_plain_noise(frame.tracker.symbols, sent, turn) or _is_distorted(report, noise):
+                return self._taught(report, frame.measured(noise, fading_loss), self.due_end)
         frame.decide(found.points)
         is_unrefined, refinement = refinement is None, refinement or Refinement(frame)
         if refinement.worth < _GOOD_WORTH:
@@ -202,7 +202,13 @@ class Reading:
             noise = min(max(refined.measured_noise() / unfitted, LEAST_NOISE), noise)
             report = self._report(frame, found, noise)
         estimate = refinement.learnt(noise, fading_loss)
-        return Outcome(report, estimate, frame.instant(self.plan.symbols))
+        return self._taught(report, estimate, frame.instant(self.plan.symbols))
+
+    def _taught(self, report: Frame, estimate: ChannelEstimate, end: float) -> Outcome:
+        assert estimate.noise_power is not None
+        is_limited = _is_distorted(report, estimate.noise_power) and not estimate.is_trained
+        only_for = self.header.label if is_limited and not estimate.equaliser.is_flat else None
+        return Outcome(report, dataclasses.replace(estimate, only_for=only_for), end)
 
     def _bad(
         self, frame: Demodulator, found: DecodedFrame, refinement: Refinement, pilots: PilotCheck
@@ -256,6 +262,11 @@ class Reading:
             format=self.plan.format,
             air_header=self.header,
         )
+
+
+def _is_distorted(report: Frame, noise: float) -> bool:
+    """Whether the transmitter's crest reduction made most of a good frame's noise."""
+    return report.snr_db is not None and report.snr_db > snr_of(noise / 2)
 
 
 def unread(head: Head, cause: str, problem: str, scheme: str = "") -> Frame:

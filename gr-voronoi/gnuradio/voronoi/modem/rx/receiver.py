@@ -203,16 +203,14 @@ class Receiver:
         progress = self._progress(batch)
         for index, (started, outcome) in enumerate(zip(batch.frames, progress.outcomes())):
             events += [*started.events, outcome.frame]
-            is_as_guessed = started.guess and index < len(progress.unchanged)
-            cursor = started.guess if is_as_guessed else started.found.after(outcome)
-            if cursor != started.guess:
+            if not (started.guess and index < len(progress.unchanged)):
                 # A first estimate is likely to hold. One that has just failed or changed is not.
                 self._steady_frames = int(outcome.frame.ok and started.guess is None)
                 for wasted in self._batches:
                     if wasted.job:
                         wasted.job.cancel()
                 self._batches.clear()
-                self._scan_from(cursor)
+                self._scan_from(started.found.after(outcome))
                 break
             self._steady_frames += 1
         return events

@@ -112,7 +112,10 @@ def with_estimate(
     head = _fitted(window, window.scale(), candidate, estimate)
     if not head.noise_power < _STILL_FITS * estimate.noise_power + _UNFOLLOWED:
         return None
-    return head if read_header(head) else None
+    if not read_header(head):
+        return None
+    is_other = estimate.only_for and estimate.only_for != getattr(head.header, "label", None)
+    return None if is_other else head
 
 
 def from_nothing(

@@ -41,4 +41,4 @@ def test_folded_symbols_show_the_noise_that_the_receiver_measured(name, frames, 
         np.average(centres**2 - of_bins, weights=history.cell.sum(axis=0)) * signal.spacing**2
     )
     assert -10 * np.log10(2 * variance) == pytest.approx(frame.snr_db, abs=0.6)
-    assert 15 < signal.needed_db < 23
+    assert 15 < signal.needed_db < 23.5

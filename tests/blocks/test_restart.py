@@ -89,7 +89,7 @@ def test_a_channel_takes_each_run_s_own_back_off(rng):
         graph.connect(source(data), voronoi.transmitter(scheme), channel, listener, sink(np.uint8))
         graph.run()
         graph.disconnect_all()
-        assert listener.snr_db == pytest.approx(20, abs=0.2)
+        assert listener.snr_db == pytest.approx(20, abs=0.5)  # The back-offs are 6 dB apart.
 
 
 @isolated

@@ -27,8 +27,6 @@ from .pulse_shaper import CLIP_LEVEL, Drive, checked_backoff_db
 
 LEAST_BACKOFF_DB = 12.0  # Of a scheme that is no mode.
 _STEP_DB = 0.5
-# A receiver's feedback filter lifts what is clipped off precoded symbols.
-_FOR_PRECODING_DB = 1.0
 # A bound on the share of values that clipping moves too far. The true share is far smaller.
 _RISK = 1e-7
 _TYPICAL_SYMBOLS, _LEVELS = 2**14, 64
@@ -95,7 +93,6 @@ class PeakSettings:
             return Drive(float(self.backoff_db))
         if peaks == "off" or self.is_calibrated:
             own_db = mode.unreduced_backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
-            own_db += _FOR_PRECODING_DB if precoding else 0
         elif mode and is_radio:
             is_stored = reducer == USUAL_REDUCER and not precoding
             own_db = mode.backoff_db if is_stored else radio_backoff_db(mode, reducer, precoding)

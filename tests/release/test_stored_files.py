@@ -62,6 +62,10 @@ def test_a_calibration_gives_the_same_waveform(release, name, entry):
     for calibration in (name, notes["calibration"]):
         samples = voronoi.transmit(message, memory=len(stored), calibration=calibration, **options)
         assert np.abs(samples - stored).max() < 1 / 128  # They are stored in 8 bits.
+    if notes["calibration"]["format_version"] > 1:
+        samples = voronoi.transmit(message, "radio-6", calibration=name, precode=True)
+        [frame] = voronoi.receive(samples).frames
+        assert frame.ok and frame.header.feedback.count
 
 
 def rows_of(path):

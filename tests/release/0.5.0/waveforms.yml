@@ -59,3 +59,28 @@ long-radio-3.sigmf:
       symbol_rate: 32000.0}
     sums:
     - [-23.02734, 30.16465]
+precoded-long.sigmf:
+  written_by: tx short.txt precoded-long.sigmf --scheme Trellis256-8:hybrid:2/3short:p=2 --frames long
+    --calibration link.json --precode --sample-rate 40k --symbol-rate 32k --sample-type ci8
+  message: short.txt
+  capture:
+    shape: [1, 11182]
+    sample_rate: 40000.0
+    is_real: false
+    warnings: []
+    metadata: {backoff_db: 12.0, frame_format: 3, roll_off: 0.2, scheme: 'Trellis256-8:hybrid:2/3short:p=2:outer=8',
+      symbol_rate: 32000.0}
+    sums:
+    - [-20.80143, -24.10754]
+precoded-radio-6.sigmf:
+  written_by: tx short.txt precoded-radio-6.sigmf --scheme radio-6 --calibration link.json --precode --sample-rate
+    40k --symbol-rate 32k --sample-type ci8
+  message: short.txt
+  capture:
+    shape: [1, 535]
+    sample_rate: 40000.0
+    is_real: false
+    warnings: []
+    metadata: {backoff_db: 6.8, frame_format: 3, roll_off: 0.2, scheme: radio-6, symbol_rate: 32000.0}
+    sums:
+    - [8.83015, -6.91688]

@@ -99,6 +99,8 @@ class Calibration:
             fields = read_text(Path(source).expanduser(), "calibration", _LARGEST_FILE_BYTES)
         try:
             fields = json.loads(fields) if isinstance(fields, str) else fields
+            if not isinstance(fields["format_version"], int):
+                raise ValueError("its format_version must be a whole number, with no quotes")
             if fields["format_version"] <= CALIBRATION_VERSION:
                 return cls._parsed(fields, sample_rate)
         except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:

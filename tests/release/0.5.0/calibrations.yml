@@ -1,0 +1,1 @@
+{link.json: calibrated.ci8}

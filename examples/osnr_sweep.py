@@ -32,11 +32,11 @@ def gr_voronoi(*words):
     subprocess.run([sys.executable, "-m", "gnuradio.voronoi", *map(str, words)], check=True)
 
 
-def capture(waveform, path, osnr_db, seed):
+def capture(waveform, path, osnr_db, seed, keys=TESTBED):
     """The generator loops, and the oscilloscope takes two periods from wherever it is."""
     period = voronoi.read_capture(waveform).samples
     start = np.random.default_rng(seed).integers(period.shape[1])
-    testbed = voronoi.testbed_channel(osnr_db - OSNR_OVER_SNR_DB, TESTBED, seed=seed)
+    testbed = voronoi.testbed_channel(osnr_db - OSNR_OVER_SNR_DB, keys, seed=seed)
     graph, sinks = gr.top_block(), [blocks.vector_sink_c(), blocks.vector_sink_c()]
     for port, row in enumerate(np.tile(np.roll(period, start, axis=1), 2)):
         graph.connect(blocks.vector_source_c(row), (testbed, port), sinks[port])

@@ -1,6 +1,9 @@
 import csv
+import importlib
+import sys
 
-from helpers.processes import ROOT, python
+from gnuradio.voronoi.cli import main
+from helpers.processes import ROOT, isolated, python
 
 
 def test_the_manuals_experiment_ends_in_a_table_and_a_figure(tmp_path):
@@ -12,3 +15,18 @@ def test_the_manuals_experiment_ends_in_a_table_and_a_figure(tmp_path):
     gmis = [float(row["gmi"]) for row in rows]
     assert gmis == sorted(gmis) and gmis[0] < 5 < gmis[-1]
     assert all((tmp_path / name).stat().st_size > 5000 for name in ("figure.pdf", "tx.pdf"))
+
+
+@isolated
+def test_behind_the_narrow_filter_only_precoded_frames_arrive(tmp_path):
+    def in_this_process(*words):  # Seven starts would take longer than the work.
+        quick = ["--workers", "0", "--symbols", "2000"] if words[0] == "analyse" else []
+        assert main([*map(str, words), *quick]) == 0
+
+    sys.path.insert(0, str(ROOT / "examples"))
+    example = importlib.import_module("narrow_filter")
+    example.gr_voronoi = in_this_process
+    example.main(tmp_path, "25")
+    with (tmp_path / "results.csv").open() as file:
+        lost = {row["reference"]: row["frames_lost"] != "0" for row in csv.DictReader(file)}
+    assert lost == {"pas.mat": True, "pre-emphasis.mat": True, "precoded.mat": False}

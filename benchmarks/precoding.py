@@ -1,6 +1,6 @@
 """The tables of docs/precoding.md: the SNR that precoded frames need, beside the bounds.
 
-python benchmarks/precoding.py [channels] [profiles] [flat] [drift] [packets]
+python benchmarks/precoding.py [channels] [profiles] [flat] [drift] [packets] [phase]
 
 Each channel is calibrated from one frame of QPSK, captured at the decision-feedback bound.
 """
@@ -65,7 +65,14 @@ def probe() -> Symbols:
 class Burst:
     """So many frames, precoded for a channel or, with None, not at all."""
 
-    def __init__(self, channel: Channel | None, mode: str, count: int, frames: str = "long"):
+    def __init__(
+        self,
+        channel: Channel | None,
+        mode: str,
+        count: int,
+        frames: str = "long",
+        pilot_spacing: int = 64,
+    ) -> None:
         rng, calibration = np.random.default_rng(1), None
         if channel:
             capture = heard(channel, probe(), bound_db(channel, mode), seed=0)
@@ -74,7 +81,13 @@ class Burst:
         if frames == "fitted":
             data = [rng.bytes(PACKET_BYTES) for _ in range(count)]
         self.samples = voronoi.transmit(
-            data, mode, frames=frames, peaks="fast", calibration=calibration, precode=bool(channel)
+            data,
+            mode,
+            frames=frames,
+            peaks="fast",
+            pilot_spacing=pilot_spacing,
+            calibration=calibration,
+            precode=bool(channel),
         )
         self.frames = voronoi.receive(self.samples).frames
 
@@ -87,16 +100,18 @@ class Burst:
         """Full scale, which crest reduction keeps the envelope within, over the mean power."""
         return 10 * np.log10(CLIP_LEVEL**2 / power(self.samples))
 
-    def arrives(self, channel: Channel, snr_db: float) -> bool:
-        found = voronoi.receive(heard(channel, self.samples, snr_db, seed=1)).frames
+    def arrives(self, channel: Channel, snr_db: float, linewidth: float) -> bool:
+        samples = heard(channel, self.samples, snr_db, seed=1)
+        steps = np.random.default_rng(2).normal(0, (np.pi * linewidth) ** 0.5, len(samples))
+        found = voronoi.receive(samples * np.exp(1j * steps.cumsum())).frames
         return sum(frame.ok for frame in found) >= 0.9 * len(self.frames)
 
-    def excess_db(self, channel: Channel, bound: float) -> float:
+    def excess_db(self, channel: Channel, bound: float, linewidth: float = 0.0) -> float:
         """By bisection. It is infinite past the last of `EXCESSES_DB`."""
         low, high = 0, len(EXCESSES_DB)
         while low < high:
             middle = (low + high) // 2
-            is_enough = self.arrives(channel, bound + EXCESSES_DB[middle])
+            is_enough = self.arrives(channel, bound + EXCESSES_DB[middle], linewidth)
             low, high = (low, middle) if is_enough else (middle + 1, high)
         return float(np.append(EXCESSES_DB, np.inf)[low])
 
@@ -167,10 +182,24 @@ def drift() -> list[list[str]]:
     return rows
 
 
+def phase() -> list[list[str]]:
+    """The dB over the bound for radio-6, by the linewidth over the symbol rate."""
+    linewidths = (1e-6, 1e-5)
+    rows = [["Channel", "Pilot spacing", *(f"{each:g}" for each in linewidths)]]
+    for name, is_precoded in (("flat", False), ("notch of 20 dB", True)):
+        channel = CHANNELS[name]
+        for spacing in (64, 16):
+            burst = Burst(channel if is_precoded else None, "radio-6", 10, pilot_spacing=spacing)
+            bound = bound_db(channel, "radio-6")
+            excesses = (burst.excess_db(channel, bound, each) for each in linewidths)
+            rows.append([name, str(spacing), *(f"{each:.2f}" for each in excesses)])
+    return rows
+
+
 if __name__ == "__main__":
     logging.disable(logging.WARNING)  # Frames are meant to fail here.
     parts: dict[str, Callable[[], list[list[str]]]] = {
-        part.__name__: part for part in (channels, profiles, flat, drift, packets)
+        part.__name__: part for part in (channels, profiles, flat, drift, packets, phase)
     }
     for name in sys.argv[1:] or parts:
         print(parts[name].__doc__, table(parts[name]()), "", sep="\n", flush=True)

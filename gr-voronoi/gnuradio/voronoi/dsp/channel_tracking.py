@@ -109,7 +109,7 @@ class ChannelTracker:
             return np.zeros((2 * count, 2 * count)), np.zeros(2 * count)
         weights, slopes = point.astype(np.complex64).reshape(2, -1)
         channel = self._start_spectrum + weights @ self._mode_spectra
-        matched = channel.conj() * whitening(_BLOCK, self._start.roll_off)
+        matched = self._start.matched_to(channel[None])[0]
         inverse = 1 / (folded(matched * channel).real + np.float32(self._start.noise_power))
         gain = max(1 - self._start.noise_power * float(inverse.mean()), 1e-6)
         equaliser = matched * np.tile(inverse / np.float32(gain), 2)

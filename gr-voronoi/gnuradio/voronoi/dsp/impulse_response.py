@@ -55,12 +55,14 @@ class ImpulseResponse:
         taps: (nodes, rows, sent, lags, on time and half a symbol late). A steady one has one node.
         first: the lag of the first tap, in symbols.
         noise_power: N, beside the taps.
+        room_power: of what crest reduction has put in the roll-off, beside the symbols'.
     """
 
     taps: Symbols
     first: int
     noise_power: float
     roll_off: float
+    room_power: float = 0.0
 
     @classmethod
     def flat(cls, gains: Array, noise_power: float, roll_off: float) -> ImpulseResponse:
@@ -107,10 +109,28 @@ class ImpulseResponse:
             self._designs[size] = self._designed(size)
         return self._designs[size]
 
+    def matched_to(self, channel: Symbols) -> Symbols:
+        """The first factors of G for an H of (..., rows, frequencies).
+
+        Crest reduction sends a second signal in the roll-off, whose two aliases cancel behind a flat
+        channel. Any other upsets their balance, so that signal is a coloured noise to filter out.
+        """
+        size = channel.shape[-1] // 2
+        whitened = whitening(size, self.roll_off)
+        matched: Symbols = channel.conj() * whitened
+        if not self.room_power:
+            return matched
+        room = channel * _room_spectrum(size, self.roll_off) * np.float32(self.room_power**0.5)
+        to_room = room.conj() * whitened
+        leaks, powers = (folded((each * room).sum(axis=-2)) for each in (matched, to_room))
+        shares = leaks / (powers.real + np.float32(self.noise_power))
+        matched -= np.tile(shares, 2)[..., None, :] * to_room
+        return matched
+
     def _designed(self, size: int) -> Design:
         channel = self.spectrum(size)
         # (nodes, sent, rows, frequencies), and then (nodes, sent, sent, frequencies of one alias)
-        matched = channel.conj().transpose(0, 2, 1, 3) * whitening(size, self.roll_off)
+        matched = self.matched_to(channel.transpose(0, 2, 1, 3))
         powers = folded((matched[:, :, :, None] * channel[:, None]).sum(axis=2))
         noise = np.float32(self.noise_power)
         if powers.shape[1] == 1:
@@ -240,6 +260,14 @@ def correlations(errors: Symbols, symbols: Symbols, reach: int) -> Symbols:
 @functools.lru_cache(maxsize=16)
 def _pulse_spectrum(size: int, roll_off: float) -> Singles:
     return spectrum(np.fft.fftfreq(2 * size, 0.5), roll_off).astype(np.float32)
+
+
+@functools.lru_cache(maxsize=16)
+def _room_spectrum(size: int, roll_off: float) -> Singles:
+    """Over the pulse's, for a signal of unit power that is strongest in the roll-off's middle."""
+    pulse = _pulse_spectrum(size, roll_off)
+    shape = np.roll(pulse, size) ** 2 * np.sign(np.fft.fftfreq(2 * size))
+    return (shape / np.sqrt(2 * np.mean((shape * pulse) ** 2) + 1e-30)).astype(np.float32)
 
 
 @functools.lru_cache(maxsize=16)

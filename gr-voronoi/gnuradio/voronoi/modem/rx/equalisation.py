@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from ...catalogue.modes import is_radio_mode
 from ...dsp import equaliser
 from ...dsp.channel_estimation import ChannelFit, KnownRun, Residue
 from ...dsp.channel_tracking import ChannelTracker
@@ -35,6 +36,9 @@ _MILD_REACH, _MILD_LOSS, _LONG_FRAME = 64, 0.1, 2**14
 _FILTER_LOSS = 3e-3
 # Below this noise, a fit of all weights would add more by its ridge than it takes away.
 _FIT_FLOOR = 5e-5
+# About what crest reduction puts in the roll-off in any radio mode. Beside so many times as much
+# noise it does not matter, and a guess at it is changed if that takes this share off the noise.
+_ROOM_POWER, _ROOM_HIDDEN, _ROOM_GAIN = 0.008, 10.0, 0.005
 
 
 class Equalisation:
@@ -52,8 +56,14 @@ class Equalisation:
         self._tracker: ChannelTracker | None = None
         self._is_rough = frame.estimate.noise_power is None
         self._has_tried_images = self._has_tried_following = False
+        # The back-off of precoded frames already allows for what their receiver sees of it.
+        self._room_power = _ROOM_POWER * (
+            is_radio_mode(frame.plan.name) and not frame.plan.feedback
+        )
         if response := self._equaliser.response:
             self._fit = ChannelFit(response, self._front.reach, is_rough=self._is_rough)
+            if not self._is_rough and frame.beliefs.decided is not None:  # Its guess has served.
+                self._room_power = response.room_power
         self.resample()
         self._has_new_tones = bool(response and tone_power > response.noise_power / 2)
         if self._is_rough and self._has_new_tones:
@@ -108,12 +118,34 @@ class Equalisation:
 
     def _equalise(self, own: Equaliser) -> None:
         frame = self._frame
+        if own.response:
+            own = dataclasses.replace(own, response=self._with_room(own.response))
         frame.estimate = dataclasses.replace(frame.estimate, equaliser=own)
         frame.equalised = own.symbols(self._halves, self._lead, frame.length)
         if own.response and own.response.moves:
             nodes = NODE_SPACING * np.arange(len(own.response.taps))
             noise = np.interp(np.arange(frame.length), nodes, own.response.noise_powers)
             frame.levels = noise**-0.5
+
+    def _with_room(self, response: ImpulseResponse) -> ImpulseResponse:
+        if response.room_power == self._room_power:  # It keeps the equalisers that it has designed.
+            return response
+        return dataclasses.replace(response, room_power=self._room_power)
+
+    def try_other_room(self, errors: Errors) -> None:
+        """No frame says whether its peaks were reduced, so keep the guess that leaves less noise."""
+        frame, own, guess = self._frame, self._equaliser, self._room_power
+        is_hidden = errors.noise.power > _ROOM_HIDDEN * _ROOM_POWER
+        if not own.response or self.moves or frame.plan.feedback or is_hidden:
+            return
+        before = frame.equalised, frame.estimate, frame.noise
+        self._room_power = _ROOM_POWER - guess
+        self._equalise(own)
+        frame.retrack()
+        noise = frame.errors(is_dense=True, is_robust=True).noise.power
+        if noise > (1 - _ROOM_GAIN) * errors.noise.power:
+            self._room_power, (frame.equalised, frame.estimate, frame.noise) = guess, before
+            frame.retrack()
 
     @property
     def moves(self) -> bool:
@@ -146,7 +178,7 @@ class Equalisation:
         steady = SteadyFit(frame, errors)
         if forget_drift(frame):
             self.resample()
-        start = self._start_response()
+        start = self._with_room(self._start_response())
         self._tracker = ChannelTracker(start, self._halves[:1], self._lead, frame.length)
         self._follow_response(None)
         if steady.was_better():

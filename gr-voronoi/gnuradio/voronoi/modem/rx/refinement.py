@@ -193,7 +193,7 @@ class Refinement:
         if self.frame.estimate.equaliser.is_short:  # A response is only for what that leaves.
             fits.reverse()
         steps = (self._follow_wander, self._fit_timing, *fits, self._fit_leakage)
-        for _ in range(_MOST_ROUNDS):
+        for turn in range(_MOST_ROUNDS):
             before, was_short = self._noise_power(), self.frame.estimate.equaliser.is_short
             if is_dense:
                 self._find_bursts()
@@ -207,6 +207,9 @@ class Refinement:
                     self._errors = None
             if not is_dense:
                 self._undo_gain_steps()
+            elif not turn and self.frame.estimate.equaliser.response:
+                self.equalisation.try_other_room(self._measured())
+                self._errors = None
             if not is_dense or self.frame.estimate.equaliser.response or self.frame.plan.feedback:
                 self._follow_carrier()
             if self.frame.estimate.equaliser.response:

@@ -62,7 +62,7 @@ class Equalisation:
         )
         if response := self._equaliser.response:
             self._fit = ChannelFit(response, self._front.reach, is_rough=self._is_rough)
-            if not self._is_rough and frame.beliefs.decided is not None:  # Its guess has served.
+            if not self._is_rough:
                 self._room_power = response.room_power
         self.resample()
         self._has_new_tones = bool(response and tone_power > response.noise_power / 2)
@@ -132,7 +132,7 @@ class Equalisation:
             return response
         return dataclasses.replace(response, room_power=self._room_power)
 
-    def try_other_room(self, errors: Errors) -> None:
+    def try_other_room(self, errors: Errors, *, is_dense: bool) -> None:
         """No frame says whether its peaks were reduced, so keep the guess that leaves less noise."""
         frame, own, guess = self._frame, self._equaliser, self._room_power
         is_hidden = errors.noise.power > _ROOM_HIDDEN * _ROOM_POWER
@@ -142,7 +142,7 @@ class Equalisation:
         self._room_power = _ROOM_POWER - guess
         self._equalise(own)
         frame.retrack()
-        noise = frame.errors(is_dense=True, is_robust=True).noise.power
+        noise = frame.errors(is_dense=is_dense, is_robust=True).noise.power
         if noise > (1 - _ROOM_GAIN) * errors.noise.power:
             self._room_power, (frame.equalised, frame.estimate, frame.noise) = guess, before
             frame.retrack()

@@ -8,6 +8,7 @@ A file holds (channels, taps) complex impulse responses, with two taps to a symb
 from __future__ import annotations
 
 import functools
+import itertools
 import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -82,11 +83,12 @@ def linear_need_db(channel: Channel, need_db: float) -> float:
 
 
 @functools.cache
-def sent(mode: str, frames: str, size: int) -> tuple[bytes, Symbols]:
+def sent(mode: str, frames: str, size: int, peaks: str = "off") -> tuple[bytes, Symbols]:
     """One PDU, and its samples at unit power."""
     pdu = np.random.default_rng(1).bytes(size)
-    samples = voronoi.transmit([pdu], mode, frames=frames, backoff_db=BACKOFF_DB)
-    return pdu, samples * np.float32(10 ** (BACKOFF_DB / 20) / 2**0.5)
+    backoff_db = BACKOFF_DB if peaks == "off" else voronoi.modes()[mode].backoff_db
+    samples = voronoi.transmit([pdu], mode, frames=frames, backoff_db=backoff_db, peaks=peaks)
+    return pdu, samples * np.float32(10 ** (backoff_db / 20) / 2**0.5)
 
 
 def with_noise(samples: Array, snr_db: float, rng: np.random.Generator) -> Symbols:
@@ -110,9 +112,9 @@ def need_db(mode: str, frames: str) -> float:
     return voronoi.modes()[mode].snr_db if frames == "long" else needed_snr_db(mode, PACKET_BYTES)
 
 
-def excess_db(channel: Channel, mode: str, frames: str, seed: int) -> float:
+def excess_db(channel: Channel, mode: str, frames: str, seed: int, peaks: str = "off") -> float:
     """The least of `EXCESSES_DB` at which a lone frame arrives."""
-    pdu, samples = sent(mode, frames, PACKET_BYTES)
+    pdu, samples = sent(mode, frames, PACKET_BYTES, peaks)
     linear_db = linear_need_db(channel, need_db(mode, frames))
     for excess in EXCESSES_DB:
         if voronoi.receive(through(channel, samples, linear_db + excess, seed)).pdus == [pdu]:
@@ -121,15 +123,25 @@ def excess_db(channel: Channel, mode: str, frames: str, seed: int) -> float:
 
 
 def _rows(name: str, channels: Sequence[Channel]) -> Iterator[list[str]]:
-    for mode in ("radio-3", "radio-7"):
-        row = [name, mode]
+    for mode, peaks in (("radio-3", "fast"), ("radio-7", "fast"), ("radio-7", "off")):
+        row = [name, mode, peaks]
         for frames in ("long", "fitted"):
-            excesses = [excess_db(each, mode, frames, seed) for seed, each in enumerate(channels)]
+            excesses = [
+                excess_db(each, mode, frames, seed, peaks) for seed, each in enumerate(channels)
+            ]
             row += [f"{each:g}" for each in np.quantile(excesses, [0.5, 0.9], method="higher")]
         yield row
 
 
-_EXCESS_COLUMNS = ["Channel", "Mode", "Long: median", "9 of 10", "Packets: median", "9 of 10"]
+_EXCESS_COLUMNS = [
+    "Channel",
+    "Mode",
+    "Peaks",
+    "Long: median",
+    "9 of 10",
+    "Packets: median",
+    "9 of 10",
+]
 
 
 def profiles() -> list[list[str]]:
@@ -146,21 +158,21 @@ def measured(path: str) -> list[list[str]]:
 
 def notches() -> list[list[str]]:
     """Long frames lost of 100 in a row, at so many dB over linear."""
-    excesses = (-0.5, 0.5, 3.0)
-    rows = [["Channel", "Mode", *(f"{excess:g}" for excess in excesses)]]
+    excesses = (0.5, 1.0, 3.0)
+    rows = [["Channel", "Mode", "Peaks", *(f"{excess:g}" for excess in excesses)]]
     for name, channel in (("notch", notch()), ("steep filter", steep_filter)):
-        for mode in ("radio-5", "radio-6", "radio-7"):
-            samples, count = stream(mode, 100)
+        for mode, peaks in itertools.product(("radio-5", "radio-7"), ("fast", "off")):
+            samples, count = stream(mode, 100, peaks)
             linear_db = linear_need_db(channel, need_db(mode, "long"))
             heard = (through(channel, samples, linear_db + excess, 1) for excess in excesses)
-            rows.append([name, mode, *(str(count - len(arrivals(each))) for each in heard)])
+            rows.append([name, mode, peaks, *(str(count - len(arrivals(each))) for each in heard)])
     return rows
 
 
 @functools.cache
-def stream(mode: str, count: int) -> tuple[Symbols, int]:
+def stream(mode: str, count: int, peaks: str = "off") -> tuple[Symbols, int]:
     """The samples of about so many long frames, and their number."""
-    _, samples = sent(mode, "long", (count - 1) * (voronoi.scheme(mode).info_bits // 8))
+    _, samples = sent(mode, "long", (count - 1) * (voronoi.scheme(mode).info_bits // 8), peaks)
     return samples, len(arrivals(samples))
 
 
@@ -209,7 +221,7 @@ def ideal_arrivals(probed: Symbols, frames: int, mode: str, snr_db: float) -> in
 def moving() -> list[list[str]]:
     """Long frames of radio-7 that arrive at 35 dB, in runs with two seeds."""
     rows = [["Delays in samples", "Sent", "With the true channel", "The receiver"]]
-    samples, count = stream("radio-7", 50)
+    samples, count = stream("radio-7", 50, "fast")
     impulses = np.arange(len(samples)) % 512 == 0
     for profile in MOVING_PATHS:
         ideal = ours = 0

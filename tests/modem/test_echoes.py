@@ -24,8 +24,8 @@ from gnuradio.voronoi.modem.rx.reports import Frame
 from helpers.modem import USUAL
 
 
-def arrives(channel, mode, frames, excess_db, seed):
-    pdu, samples = sent(mode, frames, 1500)
+def arrives(channel, mode, frames, excess_db, seed, peaks="off"):
+    pdu, samples = sent(mode, frames, 1500, peaks)
     snr_db = linear_need_db(channel, need_db(mode, frames)) + excess_db
     return voronoi.receive(through(channel, samples, snr_db, seed)).pdus == [pdu]
 
@@ -39,6 +39,13 @@ def test_a_lone_frame_comes_near_the_linear_bound_in_tdl_a(spread, mode, frames,
     assert not arrives(draws[0], mode, frames, -1.5, 0)
 
 
+@pytest.mark.parametrize("frames", ["long", "fitted"])
+def test_echoes_do_not_bring_out_what_crest_reduction_puts_in_the_roll_off(frames):
+    """An equaliser that ignores it loses half of these at any SNR."""
+    draws = enumerate(tdl_a(0.3, 8))
+    assert all(arrives(each, "radio-7", frames, 3.5, seed, "fast") for seed, each in draws)
+
+
 @pytest.mark.parametrize("channel", [notch(), steep_filter])
 @pytest.mark.parametrize("mode", ["radio-5", "radio-7"])
 def test_a_notch_costs_the_modes_with_two_codes_no_more_than_it_must(mode, channel):
@@ -50,7 +57,7 @@ def test_a_notch_costs_the_modes_with_two_codes_no_more_than_it_must(mode, chann
 
 
 def test_fading_paths_cost_few_more_frames_than_with_the_true_channel():
-    samples, count = stream("radio-7", 12)
+    samples, count = stream("radio-7", 12, "fast")
     impulses = (np.arange(len(samples)) % 512 == 0) + 0j
     ideal = ideal_arrivals(faded(impulses, MOVING_PATHS[2], 2), count, "radio-7", 35)
     heard = with_noise(faded(samples, MOVING_PATHS[2], 2), 35, np.random.default_rng(1))

@@ -36,8 +36,6 @@ USUAL_REDUCER = CrestReducer("fast", NOMINAL_ROLL_OFF, on_rails=False)
 # Crest reduction's distortion lies this far below the noise that a scheme bears. That costs 0.18 dB
 # of SNR, and is within 0.1 dB of the least saturated power.
 _DISTORTION_DB = 14.0
-# Above this SNR the distortion comes from few peaks, and must lie lower by this share of the rest.
-_RARE_SNR_DB, _RARE_SHARE = 27.0, 0.8
 _REDUCED_STEP_DB, _MOST_REDUCED_DB = 0.05, 16.0
 # The least limit over the symbols' RMS, by whether it is on the rails. A pilot has that RMS, and
 # below this its neighbours can no longer make room for it.
@@ -159,12 +157,11 @@ def _reduced_backoff_db(
     taps, response = (precoding.taps, precoding.response) if precoding else (None, None)
     options = SearchOptions(roll_off=reducer.roll_off, limit=limit, feedback=taps)
     symbols = Encoder(scheme, options).encode(bits)
-    below_db = snr_db + _DISTORTION_DB + _RARE_SHARE * max(snr_db - _RARE_SNR_DB, 0)
 
     def is_enough(limit_db: float) -> bool:
         found = reducer.reduction(symbols[:_TYPICAL_SYMBOLS], NONE_KNOWN, 10 ** (limit_db / 20))
         sizes = np.abs(found.errors(response))
-        is_quiet = np.mean(sizes**2) < 10 ** (-below_db / 10)
+        is_quiet = np.mean(sizes**2) < 10 ** (-(snr_db + _DISTORTION_DB) / 10)
         return bool(is_quiet and sizes.max() < most_error)
 
     tried = np.arange(_LEAST_LIMIT_DB[reducer.on_rails], _MOST_REDUCED_DB, _REDUCED_STEP_DB)

@@ -1,6 +1,7 @@
 """Precoding, against the format as the manual gives it and against bounds worked out here."""
 
 import functools
+import importlib
 import json
 import logging
 
@@ -20,7 +21,7 @@ from gnuradio.voronoi.modem.waveform import Waveform
 from helpers import flowgraphs
 from helpers.air import header_symbols, sequence
 from helpers.modem import frames_in, records
-from helpers.processes import isolated
+from helpers.processes import ROOT, isolated
 
 NOTCH = np.array([1, -0.9j]) / 1.81**0.5
 LONG_ECHOES = np.array([1, -0.6j, 0.5, 0, 0.3 - 0.2j])
@@ -134,6 +135,13 @@ def test_the_equaliser_takes_up_a_notch_that_has_moved(rng):
     data, moved = rng.bytes(30_000), NOTCH * np.exp([0, 0.02j * np.pi])
     samples = through(moved, precoded(data, "radio-6"), bound_db(NOTCH, "radio-6") + 3)
     assert voronoi.receive(samples).data == data
+
+
+def test_noise_lifted_at_dc_is_not_taken_for_a_wandering_level(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    bench = importlib.import_module("precoding")
+    draw = bench.tdl_a(3)[25]
+    assert bench.Burst(draw, "radio-6", 4).arrives(draw, bench.bound_db(draw, "radio-6") + 2.5, 0)
 
 
 def test_unreadable_taps_are_named():

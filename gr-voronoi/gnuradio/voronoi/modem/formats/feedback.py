@@ -9,7 +9,7 @@ import numpy as np
 
 from ...constellations.families.echoes import REACH
 from ...dsp.feedback import taps_of
-from ...support.arrays import Array, Symbols
+from ...support.arrays import Array, Floats, Symbols
 
 # That of both kinds of frame, when they are precoded.
 PRECODED_VERSION = 3
@@ -19,6 +19,7 @@ STEPS = 2 ** (_PART_BITS - 1)
 # Neither the filter nor its inverse may raise white noise by over 30 dB. So no header can make the
 # receiver's numbers overflow.
 _GREATEST_GAIN = 1000.0
+_FREQUENCIES = 512
 
 
 @dataclasses.dataclass(frozen=True)
@@ -57,6 +58,12 @@ class Feedback:
     def taps(self) -> Symbols:
         """b(1), b(2), ..."""
         return taps_of(self._coefficients).astype(np.complex64)
+
+    @functools.cached_property
+    def colour(self) -> Floats:
+        """The spectrum of the noise that it whitens over its mean, in the order of an FFT."""
+        powers = np.abs(np.fft.fft([1, *self.taps], _FREQUENCIES)) ** -2
+        return powers / powers.mean()
 
     @property
     def is_usable(self) -> bool:

@@ -249,6 +249,11 @@ class Refinement:
         colour = response.colour if response else np.ones(1)
         # The noise that an equaliser lifts out of a notch looks like a tone, on pilots like any.
         is_misleading = colour.max() > _MOST_COLOUR and errors.worth < _BLIND_WORTH
+        at_dc = [0.0]
+        if frame.plan.feedback:  # Its filter takes lifted noise off, unless a follower has bent it.
+            colour = frame.plan.feedback.colour
+            if colour[round(-frame.head.frequency * estimate.step * len(colour)) % len(colour)] > 1:
+                at_dc = []
         if len(self._weak_tones) < MOST_TONES and not is_misleading:
             line = faint_tone(frame.at_input(errors))
             if (
@@ -259,7 +264,7 @@ class Refinement:
                 self._weak_tones.append(line / estimate.step + frame.head.frequency)
         frequencies: list[float] = []
         # DC comes last, since at the pilots any tone has an alias near it.
-        for frequency in (*estimate.tones, *(() if is_misleading else (*self._weak_tones, 0.0))):
+        for frequency in (*estimate.tones, *(() if is_misleading else self._weak_tones + at_dc)):
             # One that is followed takes up any other that is this near.
             apart = (np.array(frequencies) - frequency) * estimate.step
             if not (np.abs(apart - np.rint(apart)) < _CARRIER_LEAK).any():

@@ -98,7 +98,7 @@ def testbed() -> list[list[str]]:
 def backoff() -> list[list[str]]:
     """The least back-off in dB, at 3 dB more SNR than each needs, with converters of 12 bits."""
     needs_db = {E8: 17.6, SEVEN_BITS: 21.8, NINE_BITS: 27.8, "radio-7": 22.5, "radio-9": 28.5}
-    link, sizes = "radio:dac_bits=12:tx_backoff_db={}", range(14, 1, -1)
+    link, sizes = "radio:dac_bits=12:peaks=off:tx_backoff_db={}", range(14, 1, -1)
     return [[name, limit(name, need + 3, link, sizes)] for name, need in needs_db.items()]
 
 

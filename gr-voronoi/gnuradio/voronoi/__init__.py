@@ -80,7 +80,7 @@ if TYPE_CHECKING:
     from .simulation.reach import reach as reach
     from .simulation.threshold import threshold as threshold
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _ARRAY_API = {
     "lattice": "lattices.names",

@@ -25,7 +25,6 @@ from .impulse_response import (
     in_blocks,
     inverse_transform,
     transform,
-    whitening,
 )
 
 # In symbols. The blocks' margins hold the echoes of up to this lag.

@@ -7,6 +7,7 @@ too, and is part of the channel. Crest reduction spares them.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -106,7 +107,7 @@ def _push(received: Symbols, sent: Symbols, places: Array) -> tuple[float, float
 
 
 @inlined
-def _overshoot(sent: Symbols, place: int) -> np.complex64:
+def _overshoot(sent: Symbols, place: int) -> Any:
     """What the peaks at and beside this symbol add to it."""
     early = late = np.complex64(0)
     for k in range(_REACH):
@@ -116,15 +117,15 @@ def _overshoot(sent: Symbols, place: int) -> np.complex64:
 
 
 @inlined
-def _over(value: np.complex64) -> np.complex64:
+def _over(value: Any) -> Any:
     return value * max(_power(value) - _F(_KNEE), _F(0))
 
 
 @inlined
-def _power(value: np.complex64) -> np.float32:
+def _power(value: Any) -> Any:
     return _dot(value, value)
 
 
 @inlined
-def _dot(a: np.complex64, b: np.complex64) -> np.float32:
+def _dot(a: Any, b: Any) -> Any:
     return a.real * b.real + a.imag * b.imag

@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Array, Floats, Singles, Symbols
+from ..support.arrays import Array, Singles, Symbols
 from ..support.names import one_of
 from . import peak_sweeps
 from .peak_sweeps import OVERSAMPLING, clipped
@@ -108,7 +108,7 @@ class Reduction(NamedTuple):
     correction: Symbols
     meets_mask: bool
 
-    def errors(self, response: Callable[[Floats], Array] | None = None) -> Symbols:
+    def errors(self, response: Callable[[Array], Array] | None = None) -> Symbols:
         """What the correction and the clip add to each symbol.
 
         Args:
@@ -245,6 +245,6 @@ def _pulses(reducer: CrestReducer) -> tuple[Singles, Singles, Singles]:
         for part in (seen / passed, band * impulses - seen)
     )
     span = 2 * OVERSAMPLING * math.ceil(half_span(roll_off) / 2)
-    own = pulse(np.arange(-span, span) / OVERSAMPLING, roll_off)
+    own: Array = pulse(np.arange(-span, span) / OVERSAMPLING, roll_off)
     signal, spare, own = (np.repeat(a, 2, axis=-1).astype(np.float32) for a in (signal, spare, own))
     return signal, spare, own

@@ -8,6 +8,7 @@ import functools
 import numpy as np
 
 from ... import schemes
+from ...dsp.compression import unevenness
 from ...dsp.errors import Beliefs, Noise, all_errors
 from ...dsp.phase import phasors
 from ...dsp.phase_search import searched_phases
@@ -47,6 +48,7 @@ def _warm_up_modes() -> None:
     decided = dataclasses.replace(beliefs, decided=ones)
     all_errors(ones, decided, Noise(1.0), np.ones((1, 1), bool))
     in_phase(ones, 1, 1.0)
+    unevenness(ones[0], ones[0])
     cancel_tones(ones, (0.0, 0.1))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from collections.abc import Iterable
 
 from ...constellations.mapper import SearchOptions
@@ -177,10 +176,3 @@ class Framer:
         if self.fitted and len(records) <= self.fitted.capacity and not stays_long:
             return self.fitted
         return self._usual
-
-
-@functools.cache
-def compile_all_modes() -> None:
-    """After this, no fitted frame waits for a kernel."""
-    for mode in SAMPLE_MODES:
-        Framer(mode, frames="fitted").frame(b"")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import functools
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -22,7 +23,7 @@ from .awg import RandomData, loop_filling, usable_memory
 from .backoff import PeakSettings
 from .clipping import ClippingWatch
 from .frame_choice import Content, chosen_frames
-from .framer import USUAL_PILOT_SPACING, Framer, Stream, compile_all_modes
+from .framer import SAMPLE_MODES, USUAL_PILOT_SPACING, Framer, Stream
 from .predistortion import shaper_for
 
 Octets = bytes | bytearray | memoryview
@@ -165,7 +166,7 @@ class Transmitter:
     def prepared_framer(self, scheme: str | Scheme) -> Framer:
         """For `switch_to`. It compiles what it needs, and any thread may call it."""
         if self._frames_for(scheme) == "fitted":  # A change of mode must not wait for a rehearsal.
-            compile_all_modes()
+            _compile_all_modes()
             framer = self._framer_for(scheme, self._beam)
             self._peaks.for_framer(framer)  # Its back-off may have to be measured.
             return framer
@@ -188,7 +189,7 @@ class Transmitter:
     def _rehearsal_loses_frames(self, framer: Framer) -> bool:
         """On a stream, a shaper and a watch of its own."""
         if not framer.long:
-            compile_all_modes()
+            _compile_all_modes()
         twin, drive = copy.copy(framer), self._peaks.for_framer(framer)
         twin.stream = Stream()
         twin.frame(b"")  # Where it sends both kinds, this one is fitted and those below are long.
@@ -202,6 +203,14 @@ class Transmitter:
     def _watched(self, chunks: Iterator[Symbols]) -> Iterator[Symbols]:
         yield from self._watch.over(chunks, self.framer)
         self.check_clipping()
+
+
+@functools.cache
+def _compile_all_modes() -> None:
+    """After this, no fitted frame waits for a kernel, nor does its crest reduction."""
+    for mode in SAMPLE_MODES:
+        sender = Transmitter(mode, Waveform(), frames="fitted")
+        sender.frame(b"", is_last=False, ends_burst=True)
 
 
 def _warn_of_loss(watch: ClippingWatch, backoff_db: float) -> bool:

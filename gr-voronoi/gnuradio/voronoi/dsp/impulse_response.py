@@ -112,8 +112,8 @@ class ImpulseResponse:
     def matched_to(self, channel: Symbols) -> Symbols:
         """The first factors of G for an H of (..., rows, frequencies).
 
-        Crest reduction sends a second signal in the roll-off, whose two aliases cancel behind a flat
-        channel. Any other upsets their balance, so that signal is a coloured noise to filter out.
+        Crest reduction sends a second signal in the roll-off, whose two aliases cancel behind a
+        flat channel. Any other upsets their balance, and it becomes a coloured noise to filter out.
         """
         size = channel.shape[-1] // 2
         whitened = whitening(size, self.roll_off)

@@ -133,7 +133,7 @@ class Equalisation:
         return dataclasses.replace(response, room_power=self._room_power)
 
     def try_other_room(self, errors: Errors, *, is_dense: bool) -> None:
-        """No frame says whether its peaks were reduced, so keep the guess that leaves less noise."""
+        """No frame says whether its peaks were reduced, so keep the guess with less noise."""
         frame, own, guess = self._frame, self._equaliser, self._room_power
         is_hidden = errors.noise.power > _ROOM_HIDDEN * _ROOM_POWER
         if not own.response or self.moves or frame.plan.feedback or is_hidden:

@@ -20,7 +20,7 @@ from .pulse import spectrum
 
 _HALVINGS, _SNR_RANGE_DB = 24, 60.0
 # In symbol rates. They hold all of any pulse's band, in the order of an FFT.
-FREQUENCIES: Floats = np.fft.fftfreq(2048, 0.5)
+FREQUENCIES: Array = np.fft.fftfreq(2048, 0.5)
 
 
 def sampled_powers(frequencies: Floats, powers: Floats) -> Floats:

@@ -239,7 +239,7 @@ class Demodulator:
                 if self.filtered.error > error:
                     self.tracker = followed
         head = self.as_sent(self.tracker.symbols)[:, : self.plan.head_symbols]
-        self.tracker.amplitudes *= max(np.vdot(self.sent_head, head).real / head.size, 0.5)
+        self.tracker.amplitudes *= max(float(np.vdot(self.sent_head, head).real) / head.size, 0.5)
         self.tracker.update()
         for _ in range(_FILTERED_STEPS):
             if (errors := self.errors(is_dense=False)).filtered:

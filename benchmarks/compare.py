@@ -1,10 +1,10 @@
-"""Voronoi schemes, PAS and QAM at equal net rates: the tables and the plots of docs/choosing.md.
+"""Our schemes beside their rivals: the tables and plots of docs/choosing.md and of the README.
 
     ./run python benchmarks/compare.py
 
-It measures whatever compare.json and powers.json lack, saving after each scheme, and then writes
-the tables and the plots. Starting from nothing takes about 40 minutes of one core. powers.py has
-the part on amplifiers.
+It measures whatever compare.json and saturation.json lack, saving as it goes, and then writes the
+pages. To measure a figure again, delete its line there. This file has the part on mean power, and
+saturation.py that on amplifiers.
 """
 
 from __future__ import annotations
@@ -16,8 +16,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import candidates
 import numpy as np
-import powers
+import saturation
+import standings
 from matplotlib.figure import Figure
 from pages import write_parts
 from scipy.signal import upfirdn
@@ -29,7 +31,9 @@ from gnuradio.voronoi.metrics.capacity import shannon_limit_db
 from gnuradio.voronoi.support.atomic import write_atomically
 from gnuradio.voronoi.support.timing import median_speeds, on_arrays
 
+SCRIPT = "benchmarks/compare.py"
 PAGE = Path(__file__).parents[1] / "docs" / "choosing.md"
+README = PAGE.parents[1] / "README.md"
 PLOT = PAGE.with_name("required-snr.png")
 
 SEED = 1
@@ -44,10 +48,10 @@ PEAK_SYMBOLS = 2**20
 MARGIN_DB = 0.3
 SPEED_ROUNDS = 7
 TURN_SECONDS = 0.05  # Several calls, since another scheme's tables fill the caches at first.
-TABLE_RATES = (5, 7, 9, 10)
+TABLE_RATE = 7
 # Stored with the measurements, which are refused if it changes.
 METHOD = {
-    "command": "python benchmarks/compare.py",
+    "command": f"python {SCRIPT}",
     "seed": SEED,
     "receiver": "default",
     "fer": FER,
@@ -107,18 +111,7 @@ FAMILIES = [
         ],
         is_main=False,
     ),
-    Family(
-        "Leech (the papers' best)",
-        "#d9730d",
-        [
-            "Leech-72:hybrid:116/180-s1060-p20:outer=3x182",
-            "Leech-84:hybrid:116/180-s2990-p250:outer=3x165",
-            "Leech-96:hybrid:3/5:outer=5x81",
-            "Leech-108:hybrid:18/30-s160-p920:outer=2x201",
-            "Leech-120:hybrid:18/30-s730-p350:outer=2x174",
-            "Leech-132:hybrid:18/30-s770-p310:outer=2x172",
-        ],
-    ),
+    Family("Leech (the papers' best)", "#d9730d", list(candidates.LEECH)),
     Family(
         "Leech, as published",
         "#d9730d",
@@ -152,14 +145,6 @@ FAMILIES = [
         is_main=False,
     ),
 ]
-# Each of these figures, with its sign, is better when lower. The factor is what counts as a tie.
-CONTESTS = {
-    "SNR": (lambda row: 10 ** (row["gap_db"] / 10), 1.005),
-    "reach": (lambda row: 1 / row["reach_km"], 1.01),
-    "peaks": (lambda row: 10 ** (row["waveform_peak_db"] / 10), 1.03),
-    "latency": (lambda row: row["latency_symbols"], 1.1),
-    "speed": (lambda row: 1 / min(row["transmit_speed"], row["receive_speed"]), 1.2),
-}
 
 
 def random_frames(link: Any, symbols: int) -> np.ndarray:
@@ -212,30 +197,20 @@ def measure_speeds(rows: dict[str, Row]) -> None:
 
 def table(rows: dict[str, Row]) -> str:
     lines = [
-        "| Bit per symbol | Scheme | SNR, dB | From Shannon, dB | Reach with no tracker, km "
-        "| Peaks, dB | Latency, symbols | Msymbol/s | Beats ours in |",
-        "|---" * 9 + "|",
+        "| Scheme | SNR, dB | From Shannon, dB | Reach with no tracker, km "
+        "| Peaks, dB | Latency, symbols | Msymbol/s |",
+        "|---" * 7 + "|",
     ]
-    for rate in TABLE_RATES:
-        entries = {
-            family.label: rows[name]
-            for family in FAMILIES
-            for name in family.schemes
-            if abs(rows[name]["rate"] - rate) < 0.01
-        }
-        for label, row in entries.items():
-            wins = [
-                contest
-                for contest, (cost, tie) in CONTESTS.items()
-                if cost(row) * tie < cost(entries[OURS.label])
-            ]
-            figures = (
-                "{snr_db:.2f} | {gap_db:.2f} | {reach_km:.0f} | {symbol_peak_db:.1f}, "
-                "{waveform_peak_db:.1f} | {latency_symbols} | {transmit_speed:.0f}, "
-                "{receive_speed:.0f}"
-            ).format(**row)
-            heading = f"**{rate}**" if label == OURS.label else ""
-            lines.append(f"| {heading} | {label} | {figures} | {', '.join(wins)} |")
+    figures = (
+        "{snr_db:.2f} | {gap_db:.2f} | {reach_km:.0f} | {symbol_peak_db:.1f}, "
+        "{waveform_peak_db:.1f} | {latency_symbols} | {transmit_speed:.0f}, {receive_speed:.0f}"
+    )
+    lines += [
+        f"| {family.label} | {figures.format(**rows[name])} |"
+        for family in FAMILIES
+        for name in family.schemes
+        if abs(rows[name]["rate"] - TABLE_RATE) < 0.01
+    ]
     return "\n".join(lines)
 
 
@@ -300,11 +275,11 @@ def main() -> None:
     if arguments.speed or not all("receive_speed" in row for row in rows.values()):
         measure_speeds(rows)
     STORED.save(rows)
-    needs = powers.measured()
-    parts = {"powers": powers.table(needs), "table": table(rows)}
-    write_parts(PAGE, "benchmarks/compare.py", parts)
+    cells = saturation.measured()
+    write_parts(PAGE, SCRIPT, standings.tables(cells) | {"mean": table(rows)})
+    write_parts(README, SCRIPT, {"lead": standings.headline(cells)})
     draw(rows)
-    powers.plot(needs, PAGE.with_name("saturated-power.png"))
+    standings.plot(cells, PAGE.with_name("saturated-power.png"))
 
 
 if __name__ == "__main__":

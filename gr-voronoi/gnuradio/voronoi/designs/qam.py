@@ -32,7 +32,7 @@ _OUTER_PARITY = 17 * _OUTER_ERRORS
 # This has no more parity. With it, a failed frame is decoded again with its bursts erased.
 _OUTER_FOR_BURSTS = "rs8"
 # The best code of PAS where some bits have none, and the label bits beyond the rate that it wants.
-# docs/choosing.md has the measurements.
+# docs/pas.md has the measurements.
 _PAS_CODE = "20/30"
 _PAS_SPARE_BITS = 3
 _PAS_LABEL_BITS = range(6, 17, 2)

@@ -266,7 +266,7 @@ def _pulse_spectrum(size: int, roll_off: float) -> Singles:
 def _room_spectrum(size: int, roll_off: float) -> Singles:
     """Over the pulse's, for a signal of unit power that is strongest in the roll-off's middle."""
     pulse = _pulse_spectrum(size, roll_off)
-    shape = np.roll(pulse, size) ** 2 * np.sign(np.fft.fftfreq(2 * size))
+    shape = np.roll(pulse, size) ** 2 * np.sign(np.fft.fftfreq(2 * size, 0.5))
     return (shape / np.sqrt(2 * np.mean((shape * pulse) ** 2) + 1e-30)).astype(np.float32)
 
 

@@ -87,7 +87,7 @@ def test_what_passes_without_its_check_would_pass_the_check():
         "2/3",
     ]
     words += ["", "E8-24", "QAM-512", "E8-24:hybrid", "radio-0.5", "radio-8", "linear-7"]
-    words += ["single", "radio:amplifier=rapp:backoff_db=0:tx_backoff_db=3"]
+    words += ["envelope", "rails", "single", "radio:amplifier=rapp:backoff_db=0:tx_backoff_db=3"]
     low = "spans=1:span_km=1:loss_db_km=0.1:dispersion_ps_nm_km=1:gamma_per_w_km=0.5"
     high = "spans=100:span_km=150:loss_db_km=0.4:dispersion_ps_nm_km=25:gamma_per_w_km=3"
     words.append(f"single:{low}:symbol_rate_gbd=20:offset_ghz=0.5:spread=polarisation")

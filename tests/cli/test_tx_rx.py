@@ -113,9 +113,9 @@ def test_a_gap_too_long_for_zeros_is_closed_up_and_no_data_are_lost(data, run):
 @pytest.mark.parametrize(
     ("options", "is_lost"),
     [
-        (f"--scheme {NINE_BITS} --backoff 10", True),
+        (f"--scheme {NINE_BITS} --backoff 9.5", True),
         (f"--scheme {NINE_BITS} --backoff 10 --loop --polarisations 2", True),
-        (f"--scheme {NINE_BITS} --backoff 10.2", True),  # One frame in four.
+        (f"--scheme {NINE_BITS} --backoff 10.1", True),  # Only some of its frames.
         (f"--scheme {NINE_BITS} --backoff 11", False),
         ("--scheme QAM-4:bicm:1/2short --backoff 2", False),
         ("", False),

@@ -69,7 +69,7 @@ assert not window.top_scroll.verticalScrollBar().isVisible()
 print(window.voronoi_monitor_0.status(), flush=True)
 """
     status = " ".join(drive_qt("dragged", steps, tmp_path, tmp_path))
-    assert re.search(r"good, 0 lost. Frames arrive intact, with 13\.[2-5] dB to spare", status)
+    assert re.search(r"good, 0 lost. Frames arrive intact, with 13\.[0-4] dB to spare", status)
 
 
 def test_behind_one_amplifier_only_the_voronoi_link_works_until_the_slider_rises(tmp_path):

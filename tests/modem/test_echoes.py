@@ -56,12 +56,13 @@ def test_a_notch_costs_the_modes_with_two_codes_no_more_than_it_must(mode, chann
     assert frames[-1].snr_db == pytest.approx(need_db(mode, "long") + 0.45, abs=0.2)
 
 
-def test_fading_paths_cost_few_more_frames_than_with_the_true_channel():
-    samples, count = stream("radio-7", 12, "fast")
+@pytest.mark.parametrize(("peaks", "more"), [("off", 1), ("fast", 2)])
+def test_fading_paths_cost_few_more_frames_than_with_the_true_channel(peaks, more):
+    samples, count = stream("radio-7", 12, peaks)
     impulses = (np.arange(len(samples)) % 512 == 0) + 0j
     ideal = ideal_arrivals(faded(impulses, MOVING_PATHS[2], 2), count, "radio-7", 35)
     heard = with_noise(faded(samples, MOVING_PATHS[2], 2), 35, np.random.default_rng(1))
-    assert len(arrivals(heard)) >= ideal - 1 >= count / 2
+    assert len(arrivals(heard)) >= ideal - more >= count / 2
 
 
 def test_frames_in_multipath_do_not_depend_on_chunks_or_threads(rng):

@@ -333,7 +333,7 @@ class ChannelFit:
         noise_power = self._input_noise(latest, errors, float(residue.weights.sum()))
         self._variances, self.freedom = solution.variances, float(solution.freedom.sum())
         response = _with_taps(self._prior, solution, self._lags)
-        return dataclasses.replace(response, noise_power=noise_power, room_power=latest.room_power)
+        return dataclasses.replace(response, noise_power=noise_power)
 
     def _input_noise(
         self, latest: ImpulseResponse, errors: _ErrorEquations, weight: float

@@ -194,10 +194,10 @@ def _known_powers(symbols: Symbols, places: Array, values: Symbols) -> tuple[Sin
 def known_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array) -> Errors:
     """From the known symbols alone."""
     errors = Errors(np.zeros_like(symbols), np.zeros(symbols.shape, np.float32), noise, 0.0)
-    return with_known(errors, symbols, beliefs, is_sound)
+    return _with_known(errors, symbols, beliefs, is_sound)
 
 
-def with_known(errors: Errors, symbols: Symbols, beliefs: Beliefs, is_sound: Array) -> Errors:
+def _with_known(errors: Errors, symbols: Symbols, beliefs: Beliefs, is_sound: Array) -> Errors:
     """The errors, with those of the known symbols written into them."""
     powers = np.asarray(errors.noise.steady, np.float32).reshape(-1)
     _put_known(
@@ -280,7 +280,7 @@ def all_errors(symbols: Symbols, beliefs: Beliefs, noise: Noise, is_sound: Array
         measures = (measures * factor - symbols * shrink) * is_data
         worth = float(np.mean(worth))
     errors = Errors(measures, weights, noise, float(worth))
-    return with_known(errors, symbols, beliefs, is_sound)
+    return _with_known(errors, symbols, beliefs, is_sound)
 
 
 @kernel

@@ -116,7 +116,7 @@ class ImpulseResponse:
         flat channel. Any other upsets their balance, and it becomes a coloured noise to filter out.
         """
         size = channel.shape[-1] // 2
-        whitened = whitening(size, self.roll_off)
+        whitened = _whitening(size, self.roll_off)
         matched: Symbols = channel.conj() * whitened
         if not self.room_power:
             return matched
@@ -271,7 +271,7 @@ def _room_spectrum(size: int, roll_off: float) -> Singles:
 
 
 @functools.lru_cache(maxsize=16)
-def whitening(size: int, roll_off: float) -> Singles:
+def _whitening(size: int, roll_off: float) -> Singles:
     """Half of 1 / P², since a response's spectrum is twice as high in halves."""
     powers = _pulse_spectrum(size, roll_off) ** 2
     return (powers / (powers**2 + _BAND_EDGE**2) / 2).astype(np.float32)

@@ -98,13 +98,14 @@ def _together(
     frames: Sequence[Demodulator], noise: float | Singles, judge: Judge | None
 ) -> Iterator[DecodedFrame]:
     plan = frames[0].plan
+    credible = credible_noise(plan.scheme, noise)
     if is_precoded := bool(plan.feedback):  # Its symbols are scaled by what the decoder is told.
-        noise = credible_noise(plan.scheme, noise)
+        noise = credible
     symbols = [frame.payload_symbols(noise) for frame in frames]
     joined = np.concatenate(symbols) if len(symbols) > 1 else symbols[0]
     is_hopeless = isinstance(noise, float) and noise * (2**plan.scheme.rate - 1) > _HOPELESS
     all_bits, all_reports, all_points = plan.scheme.receive_with_points(
-        joined, Detection(credible_noise(plan.scheme, noise)), _TOKEN if is_hopeless else _USUAL
+        joined, Detection(credible), _TOKEN if is_hopeless else _USUAL
     )
     if is_precoded:
         assert isinstance(plan.scheme.constellation, TrellisConstellation)

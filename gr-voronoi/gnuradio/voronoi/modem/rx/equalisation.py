@@ -132,12 +132,15 @@ class Equalisation:
             return response
         return dataclasses.replace(response, room_power=self._room_power)
 
-    def try_other_room(self, errors: Errors, *, is_dense: bool) -> None:
-        """No frame says whether its peaks were reduced, so keep the guess with less noise."""
+    def try_other_room(self, errors: Errors, *, is_dense: bool) -> bool:
+        """No frame says whether its peaks were reduced, so keep the guess with less noise.
+
+        Returns whether it tried, and so measured the errors anew.
+        """
         frame, own, guess = self._frame, self._equaliser, self._room_power
         is_hidden = errors.noise.power > _ROOM_HIDDEN * _ROOM_POWER
         if not own.response or self.moves or frame.plan.feedback or is_hidden:
-            return
+            return False
         before = frame.equalised, frame.estimate, frame.noise
         self._room_power = _ROOM_POWER - guess
         self._equalise(own)
@@ -146,6 +149,7 @@ class Equalisation:
         if noise > (1 - _ROOM_GAIN) * errors.noise.power:
             self._room_power, (frame.equalised, frame.estimate, frame.noise) = guess, before
             frame.retrack()
+        return True
 
     @property
     def moves(self) -> bool:

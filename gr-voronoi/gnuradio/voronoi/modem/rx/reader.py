@@ -188,9 +188,9 @@ class Reading:
         # The errors of a fit to few symbols are spread too thinly for the test to find them.
         is_coarse = self._has_brief_estimate and not frame.estimate.equaliser.is_flat
         if self._is_short and not (refinement or is_coarse or self.plan.feedback):
-            sent = self.plan.framed(frame.sent_head, found.points)
-            turn = 2 * math.pi * report.frequency_offset
-            if is_plain_noise(frame.tracker.symbols, sent, turn) or _is_distorted(report, noise):
+            symbols, turn = frame.tracker.symbols, 2 * math.pi * report.frequency_offset
+            is_distorted = _is_distorted(report, noise)
+            if is_distorted or is_plain_noise(symbols, frame.sent(found.points), turn):
                 return self._taught(report, frame.measured(noise, fading_loss), self.due_end)
         frame.decide(found.points)
         is_unrefined, refinement = refinement is None, refinement or Refinement(frame)
@@ -229,12 +229,10 @@ class Reading:
 
     def _channel_noise(self, frame: Demodulator, found: DecodedFrame, noise: float) -> float:
         """Without the distortion of the transmitter's crest reduction."""
-        plan, delays = self.plan, frame.estimate.output_delays
-        sent, is_expected = plan.framed(frame.sent_head, found.points), is_radio_mode(plan.name)
-        head, pilots = plan.head_symbols, plan.pilot_places
+        plan, is_expected = self.plan, is_radio_mode(self.plan.name)
         noises = [
-            channel_noise(row[delay:], own, head, pilots, noise, is_expected)
-            for row, own, delay in zip(frame.tracker.symbols, sent, delays)
+            channel_noise(row, sent, plan.head_symbols, plan.pilot_places, noise, is_expected)
+            for row, sent in zip(frame.as_sent(frame.tracker.symbols), frame.sent(found.points))
         ]
         return max(sum(noises) / len(noises), LEAST_NOISE)
 

@@ -207,8 +207,8 @@ class Refinement:
                     self._errors = None
             if not is_dense:
                 self._undo_gain_steps()
-            if turn < 2 and self.frame.estimate.equaliser.response:
-                self.equalisation.try_other_room(self._measured(), is_dense=is_dense)
+            is_early = turn < 2 and self.frame.estimate.equaliser.response
+            if is_early and self.equalisation.try_other_room(self._measured(), is_dense=is_dense):
                 self._errors = None
             if not is_dense or self.frame.estimate.equaliser.response or self.frame.plan.feedback:
                 self._follow_carrier()

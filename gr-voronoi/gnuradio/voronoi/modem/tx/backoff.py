@@ -90,7 +90,7 @@ class PeakSettings:
         peaks = checked_peaks(("fast" if is_radio else "off") if self.peaks is None else self.peaks)
         reducer = CrestReducer(peaks, roll_off, checked_limit(self.limit) == "rails")
         if peaks == "off" and self.backoff_db is not None:
-            return Drive(float(self.backoff_db))
+            return Drive(self.backoff_db)
         if peaks == "off" or self.is_calibrated:
             own_db = mode.unreduced_backoff_db if mode else _bounded_backoff_db(scheme, roll_off)
         elif mode and is_radio:
@@ -110,14 +110,12 @@ class PeakSettings:
 
 def bearable_error(scheme: Scheme) -> float:
     """How far crest reduction may move I or Q of a symbol, and lose no frame."""
+    share = _BEARABLE
     if isinstance(scheme, FittedScheme):
-        if not scheme.mode.cost:
-            return math.inf
-        share = _BEARABLE_IN_SHORTEST * math.sqrt(scheme.symbols / FEWEST_SYMBOLS)
-        return min(share, _BEARABLE) * scheme.mode.spacing * 2 ** (scheme.mode.coded_bits // 2)
-    if is_radio_mode(scheme.name):  # Its Reed-Solomon code mends what rare peaks spoil.
+        share = min(share, _BEARABLE_IN_SHORTEST * math.sqrt(scheme.symbols / FEWEST_SYMBOLS))
+    elif is_radio_mode(scheme.name):  # Its Reed-Solomon code mends what rare peaks spoil.
         return math.inf
-    return _BEARABLE * _uncoded_distance(scheme)
+    return share * _uncoded_distance(scheme)
 
 
 def _uncoded_distance(scheme: Scheme) -> float:

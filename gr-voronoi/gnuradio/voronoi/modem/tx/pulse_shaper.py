@@ -45,10 +45,13 @@ class Drive:
     reducer: CrestReducer | None = None
     is_overdriven: bool = False
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "backoff_db", checked_backoff_db(self.backoff_db))
+
     @property
     def amplitude(self) -> float:
         """The RMS of the complex samples."""
-        return math.sqrt(2) * 10 ** (-checked_backoff_db(self.backoff_db) / 20)
+        return math.sqrt(2) * 10 ** (-self.backoff_db / 20)
 
 
 class PulseShaper:

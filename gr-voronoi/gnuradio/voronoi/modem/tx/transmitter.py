@@ -25,6 +25,7 @@ from .clipping import ClippingWatch
 from .frame_choice import Content, chosen_frames
 from .framer import SAMPLE_MODES, USUAL_PILOT_SPACING, Framer, Stream
 from .predistortion import shaper_for
+from .pulse_shaper import Drive
 
 Octets = bytes | bytearray | memoryview
 
@@ -43,7 +44,6 @@ class Transmitter:
 
     Attributes:
         waveform: its settings. A loop may move its samples per symbol a little.
-        drive: the back-off and crest reduction of the latest frame. They follow the scheme.
         loses_frames: whether clipping was found to lose any.
     """
 
@@ -77,8 +77,7 @@ class Transmitter:
         self.waveform = waveform
         self.framer = self._framer_for(scheme, beam)
         self._is_within_burst = False
-        self.drive = self._peaks.for_framer(self.framer)
-        self._shaper = shaper_for(waveform, self.drive, calibration)
+        self._shaper = shaper_for(waveform, self._peaks.for_framer(self.framer), calibration)
         self.loses_frames = False
         self._watch = ClippingWatch(waveform, self._shaper)
 
@@ -98,6 +97,11 @@ class Transmitter:
             limit=self._peaks.limit,
             channel=self._channel,
         )
+
+    @property
+    def drive(self) -> Drive:
+        """The back-off and crest reduction of the latest frame. They follow the scheme."""
+        return self._shaper.drive
 
     @property
     def backoff_db(self) -> float:
@@ -180,7 +184,7 @@ class Transmitter:
         if framer is not self.framer:
             framer.stream = self.framer.stream
             self.framer = framer
-            self.drive = self._shaper.drive = self._peaks.for_framer(framer)
+            self._shaper.drive = self._peaks.for_framer(framer)
 
     def check_clipping(self) -> None:
         if not self.loses_frames:

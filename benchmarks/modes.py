@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import packets
 import peaks
-from pages import write_parts
+from pages import markdown, write_parts
 from scipy.fft import next_fast_len
 from scipy.signal import resample
 
@@ -229,17 +229,20 @@ def table(rows: list[Row]) -> str:
     }
     if rows[0]["saturated_snr_db"] is None:
         del columns["Saturated, dB"], columns["Unreduced, dB"]
-    line = f"| {' | '.join(columns.values())} |"
-    heading = [f"| {' | '.join(columns)} |", "|---" * len(columns) + "|"]
-    return "\n".join([*heading, *(line.format(**row) for row in rows)])
+    return markdown(
+        list(columns), ([cell.format(**row) for cell in columns.values()] for row in rows)
+    )
 
 
 def other_ways_table(rows: list[Row]) -> str:
-    lines = ['| Mode | Default | Packets of 1500 bytes | `peaks="best"` |', "|---" * 4 + "|"]
-    for row in rows:
-        powers_db = (row["saturated_snr_db"], row["packets"]["power_db"], row["best"]["power_db"])
-        lines.append(f"| `{row['name']}` | {' | '.join(f'{db:.2f}' for db in powers_db)} |")
-    return "\n".join(lines)
+    cells = (
+        "`{name}`",
+        "{saturated_snr_db:.2f}",
+        "{packets[power_db]:.2f}",
+        "{best[power_db]:.2f}",
+    )
+    heading = ["Mode", "Default", "Packets of 1500 bytes", '`peaks="best"`']
+    return markdown(heading, ([cell.format(**row) for cell in cells] for row in rows))
 
 
 def save(rows: dict[str, Row]) -> None:

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gnuradio.voronoi.support.atomic import write_atomically
+
+
+def markdown(heading: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    first, *rest = (f"| {' | '.join(map(str, row))} |" for row in (heading, *rows))
+    return "\n".join([first, "|---" * len(heading) + "|", *rest])
 
 
 def write_parts(page: Path, script: str, parts: dict[str, str]) -> None:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pages import write_parts
+from pages import markdown, write_parts
 
 from gnuradio import voronoi
 from gnuradio.voronoi.channels.devices import Converter
@@ -122,12 +122,12 @@ def least(row: Row, rate: int, bits: int) -> tuple[float, float, str]:
 def main() -> None:
     logging.disable(logging.WARNING)  # Frames are meant to fail here.
     cases = [f"{rate} bits, {bits}-bit converter" for rate, bits in CASES]
-    lines = [f"| Sent as | {' | '.join(cases)} |", "|---" * (len(CASES) + 1) + "|"]
+    rows = []
     for name, row in ROWS.items():
         found = [least(row, rate, bits) for rate, bits in CASES]
         print(name, found, flush=True)
-        lines.append(f"| {name} | {' | '.join(f'{db:.2f} ({at:g})' for db, at, _ in found)} |")
-    write_parts(PAGE, "benchmarks/rails.py", {"rails": "\n".join(lines)})
+        rows.append([name, *(f"{db:.2f} ({at:g})" for db, at, _ in found)])
+    write_parts(PAGE, "benchmarks/rails.py", {"rails": markdown(["Sent as", *cases], rows)})
 
 
 if __name__ == "__main__":

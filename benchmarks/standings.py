@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
+from pages import markdown
 from saturation import (
     BEST,
     CONTESTS,
@@ -38,11 +39,6 @@ def narrowing_db(cells: Cells, label: str, rate: int) -> float:
     return power_db(cells, EQUAL_RATE, label, rate) - power_db(cells, EQUAL_WIDTH, label, rate)
 
 
-def _markdown(heading: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    first, *rest = (f"| {' | '.join(map(str, row))} |" for row in (heading, *rows))
-    return "\n".join([first, "|---" * len(heading) + "|", *rest])
-
-
 def _powers(cells: Cells, contest: Contest) -> str:
     def figure(label: str, rate: int) -> str:
         if not (cell := cells[contest.key(label, rate)]):
@@ -53,13 +49,13 @@ def _powers(cells: Cells, contest: Contest) -> str:
         return text if cell["roll_off"] == contest.roll_offs[0] else f"{text} ({cell['roll_off']})"
 
     rows = ([rate, *(figure(label, rate) for label in contest.entries)] for rate in contest.rates)
-    return _markdown([RATE_HEADING, *contest.entries], rows)
+    return markdown([RATE_HEADING, *contest.entries], rows)
 
 
 def _gains(by_label: dict[str, list[float]]) -> str:
     # Adding zero turns -0.0 into 0.0.
     rows = ([label, *(round(db, 1) + 0.0 for db in dbs)] for label, dbs in by_label.items())
-    return _markdown([RATE_HEADING, *EQUAL_WIDTH.rates], rows)
+    return markdown([RATE_HEADING, *EQUAL_WIDTH.rates], rows)
 
 
 def tables(cells: Cells) -> dict[str, str]:

@@ -14,16 +14,9 @@ from gnuradio.voronoi.modem.tx.pulse_shaper import CLIP_LEVEL, PulseShaper
 from gnuradio.voronoi.modem.tx.transmitter import Transmitter
 from gnuradio.voronoi.modem.waveform import Waveform
 from helpers.modem import USUAL, frames_in, mean_snr_db, records
+from helpers.waveforms import db, power
 
 DATA = np.random.default_rng(1).bytes(30_000)
-
-
-def db(power):
-    return 10 * np.log10(power)
-
-
-def power(samples):
-    return np.mean(np.abs(samples) ** 2)
 
 
 def next_channel_db(samples, ratio=2, roll_off=0.2, limit=CLIP_LEVEL):
